@@ -1,0 +1,3 @@
+declare module 'bigint-buffer/dist/browser.js' {
+  export { toBigIntBE, toBufferBE } from 'bigint-buffer';
+}

@@ -1,0 +1,38 @@
+import type * as Ast from '../syntax/ast.js';
+import { fail } from '../syntax/diagnostics.js';
+
+type Annotations = { readonly annotations: readonly Ast.Annotation[] };
+
+export const annotationOf = ({ annotations }: Annotations, name: string): Ast.Annotation | undefined =>
+  annotations.find((annotation) => annotation.name === name);
+
+/** The one string that an annotation such as `@name` holds. */
+export function textOf(node: Annotations, name: string): string | undefined {
+  const annotation = annotationOf(node, name);
+  if (!annotation) return undefined;
+  const join = (part?: Ast.Expression): string => {
+    if (part?.kind === 'binary' && part.operator === '++') return join(part.left) + join(part.right);
+    return part?.kind === 'string' ? part.value : fail(`@${name} takes one string`, annotation.at);
+  };
+  return join(annotation.arguments?.length === 1 ? annotation.arguments[0].value : undefined);
+}
+
+/** Specification, "Control plane names": a name that starts with a dot is absolute. */
+export function controlPlaneName(prefix: string, node: Annotations & { name: { text: string } }): string {
+  const local = textOf(node, 'name') ?? node.name.text;
+  return local.startsWith('.') ? local.slice(1) : prefix ? `${prefix}.${local}` : local;
+}
+
+/** The annotations whose arguments are all numbers, strings or bare words. */
+export function literalAnnotations({ annotations }: Annotations): Map<string, (string | bigint)[]> {
+  const literal = ({ value }: Ast.Argument): (string | bigint)[] =>
+    value.kind === 'integer' || value.kind === 'string'
+      ? [value.value]
+      : value.kind === 'name'
+        ? [value.name.text]
+        : [];
+  const plain = annotations.filter((annotation) =>
+    annotation.arguments?.every((each) => literal(each).length > 0),
+  );
+  return new Map(plain.map((annotation) => [annotation.name, annotation.arguments!.flatMap(literal)]));
+}

@@ -1,0 +1,107 @@
+/** The front end's two steps: checking a source, and lowering its parsers and controls for an architecture. */
+import { Builder } from '../ir/builder.js';
+import type { Variable } from '../ir/ir.js';
+import type * as Ast from '../syntax/ast.js';
+import { fail, InputError, type Diagnostic } from '../syntax/diagnostics.js';
+import { parse } from '../syntax/parser.js';
+import { preprocess, type PreprocessorOptions } from '../syntax/preprocessor.js';
+import type { Position, SourceText } from '../syntax/source.js';
+import { controlPlaneName } from './annotations.js';
+import { writeBlock } from './blocks.js';
+import { Context, Session } from './context.js';
+import { evaluateNumber } from './conversions.js';
+import { declare } from './declarations.js';
+import { evaluate } from './expressions.js';
+import { specialise } from './generics.js';
+import type { ExternLibrary } from './library.js';
+import { Scope } from './scope.js';
+import { execute } from './statements.js';
+import type { BlockType, EnumType, Parameter } from './types.js';
+import { knownNumber, type Instance, type Value } from './values.js';
+
+export class CheckedProgram {
+  /** The instance named `main`, if there is one. */
+  readonly main?: Instance;
+  readonly #top: Context;
+  readonly #preprocessorWarnings: Diagnostic[] = [];
+
+  /** Throws an `InputError` with every error that it finds. */
+  constructor(
+    readonly source: SourceText,
+    options: PreprocessorOptions,
+  ) {
+    const declarations = parse(preprocess(source, options, this.#preprocessorWarnings));
+    const session = new Session({ evaluate, execute, declare });
+    const escape = { label: session.code.label('exit'), error: session.code.temporary(32) };
+    const top = (this.#top = new Context(session, { scope: new Scope(), region: 'top', prefix: '', escape }));
+    for (const declaration of declarations) top.declare(declaration);
+    const errors = session.diagnostics.filter((each) => each.severity === 'error');
+    if (errors.length > 0) throw new InputError(errors);
+
+    const [main] = top.scope.lookUp('main');
+    this.main = main?.kind === 'value' ? main.value.instance : undefined;
+    if (this.main && this.main.type.kind !== 'package')
+      fail("'main' must be an instance of a package", this.main.at);
+    // What checking wrote is of no further use.
+    session.code = new Builder();
+  }
+
+  get warnings(): Diagnostic[] {
+    return [...this.#preprocessorWarnings, ...this.#top.session.diagnostics];
+  }
+
+  /** Where lowered code goes. */
+  get code(): Builder {
+    return this.#top.code;
+  }
+
+  get errorType(): EnumType {
+    return this.#top.session.errorType;
+  }
+
+  warn(message: string, at: Position, hint?: string): void {
+    this.#top.session.warn(message, at, hint);
+  }
+
+  /** The value of a top-level constant. */
+  constant(name: string): bigint | undefined {
+    const [symbol] = this.#top.scope.lookUp(name);
+    return symbol?.kind === 'value' ? knownNumber(symbol.value) : undefined;
+  }
+
+  /** The numbers in all the annotations of one name, such as `@field_list(1, Lists.mirror)`. */
+  annotationNumbers(annotations: readonly Ast.Annotation[] | undefined, name: string): bigint[] {
+    const named = annotations?.filter((annotation) => annotation.name === name) ?? [];
+    return named
+      .flatMap((each) => each.arguments ?? [])
+      .map(({ value }) => evaluateNumber(this.#top, value, `an argument of @${name}`));
+  }
+
+  /** The parameters of a parser or control. */
+  parametersOf({ type }: Instance): readonly Parameter[] {
+    return specialise((type as BlockType).definition.apply!, type).parameters;
+  }
+
+  /** Starts lowering: from here on, calls of externs go to `library`. */
+  useLibrary(library: ExternLibrary): void {
+    const { session } = this.#top;
+    session.library = library;
+    for (const instance of session.globalExterns) library.declare(instance);
+  }
+
+  /** Emits a parser or control whose parameters are `values` themselves. A parser error goes to `error`. */
+  invoke(
+    block: Instance,
+    values: readonly Value[],
+    error: Variable = this.code.temporary(32),
+    prefix = '',
+  ): void {
+    const { code } = this;
+    const type = block.type as BlockType;
+    const { declaration } = this.#top.session.blocks.get(type.definition)!;
+    const label = code.label(type.kind === 'parser' ? 'reject' : 'exit');
+    const cx = this.#top.inner({ escape: { label, error } });
+    const body = code.body(() => writeBlock(cx, type, block, controlPlaneName(prefix, declaration), values));
+    code.emit({ kind: 'block', label, body, at: declaration.name.at });
+  }
+}
