@@ -1,0 +1,29 @@
+import type { PacketBuffer } from '../engine/machine.js';
+import type { Operations } from '../externs/operations.js';
+import type { Pipeline } from '../ir/ir.js';
+import type { CheckedProgram } from '../semantics/program.js';
+import type { Instance } from '../semantics/values.js';
+import type { Chassis } from './chassis.js';
+
+/** Takes packets along an architecture's paths, in one switch. */
+export interface Datapath {
+  /** Handles a packet and all its copies, up to any queue that makes them wait. It keeps no hold on `buffer`. */
+  receive(port: number, buffer: PacketBuffer, start: number, length: number): void;
+}
+
+/** A program as an architecture has put it together. */
+export interface Build {
+  readonly pipeline: Pipeline;
+  /** Ports are numbered from 0 to one less than this. */
+  readonly portCount: number;
+  /** Operations of its own, beside the common ones. */
+  readonly operations?: Operations;
+  createDatapath(chassis: Chassis): Datapath;
+}
+
+export interface Architecture {
+  readonly name: string;
+  /** The package types that `main` may have. */
+  readonly packages: readonly string[];
+  build(program: CheckedProgram, main: Instance): Build;
+}

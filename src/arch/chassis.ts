@@ -1,0 +1,232 @@
+import { copyBytes, PacketBuffer, type Machine, type Step } from '../engine/machine.js';
+import type { SwitchState } from '../externs/switch-state.js';
+import { LIMITS } from '../limits.js';
+import { plural } from '../syntax/diagnostics.js';
+import { PortQueue } from './queues.js';
+import { Replication } from './replication.js';
+
+/** Where packets leave a switch. They are written straight into its buffers. */
+export interface PacketSink {
+  /** Room for a packet of up to `capacity` bytes, starting at `at`. */
+  open(port: number, capacity: number): { readonly buffer: PacketBuffer; readonly at: number };
+  /** The packet is written. This must not send another through the same program before it returns. */
+  close(port: number, length: number): void;
+}
+
+export const DROP_REASONS = [
+  'ingress',
+  'egress',
+  'empty multicast group',
+  'queue full',
+  'loop limit',
+  'too long',
+  'parser',
+] as const;
+export type DropReason = (typeof DROP_REASONS)[number];
+
+/** What happens to a packet between routines. */
+export type PathEvent =
+  | { kind: 'drop'; reason: DropReason }
+  | { kind: 'send' | 'unicast'; port: number }
+  | { kind: 'multicast'; group: number; ports: readonly number[] }
+  | { kind: 'clone'; session: number }
+  | { kind: 'resubmit' | 'recirculate' };
+
+/** A packet that waits for its turn, with its frame. The chassis reuses them. */
+export class ParkedPacket {
+  buffer = PacketBuffer.ofSize(256);
+  length = 0;
+  consumed = 0;
+  port = 0;
+  tag = 0;
+  passes = 0;
+  steps: Step[] = [];
+  /** Goes on with the packet, once it is back in the machine. */
+  resume: (port: number) => void = () => {};
+
+  constructor(readonly frame: Int32Array) {}
+
+  reserve(capacity: number): PacketBuffer {
+    if (this.buffer.bytes.length < capacity) this.buffer = PacketBuffer.ofSize(2 * capacity);
+    return this.buffer;
+  }
+}
+
+/** What every architecture needs around its routines: ports, queues, copies that wait, and the counts. */
+export class Chassis {
+  readonly replication: Replication;
+  received = 0;
+  recirculations = 0;
+  readonly sent: Float64Array;
+  readonly drops = new Map<DropReason, number>();
+  /** Any number that the sender gives the packet; its copies keep it. */
+  tag = 0;
+  /** How often the present packet has gone round again. */
+  passes = 0;
+  observer?: (event: PathEvent) => void;
+
+  readonly #queues: (PortQueue<ParkedPacket> | undefined)[];
+  readonly #backlog: ParkedPacket[] = [];
+  readonly #spare: ParkedPacket[] = [];
+  #backlogEnd = 0;
+  #backlogStart = 0;
+
+  /** `steps` may be swapped between packets; a packet's copies keep the ones that it started with. */
+  constructor(
+    readonly machine: Machine,
+    readonly state: SwitchState,
+    public steps: Step[],
+    public sink: PacketSink,
+    portCount: number,
+  ) {
+    this.replication = new Replication(portCount);
+    this.sent = new Float64Array(portCount);
+    this.#queues = Array.from({ length: portCount });
+  }
+
+  /** Makes the port's queue if it has none yet. */
+  queue(port: number): PortQueue<ParkedPacket> {
+    return (this.#queues[port] ??= new PortQueue(this.state.clock, (packet) => {
+      this.#resume(packet);
+      this.drain();
+    }));
+  }
+
+  queueDepth(port: number): number {
+    return this.#queues[port]?.waiting.length ?? 0;
+  }
+
+  /** Starts on a packet that has come in from outside. */
+  admit(buffer: PacketBuffer, start: number, length: number): void {
+    this.received++;
+    // A packet that ended in an error may have left copies behind.
+    this.passes = this.#backlogStart = this.#backlogEnd = 0;
+    this.machine.load(buffer, start, length);
+  }
+
+  drop(reason: DropReason): void {
+    this.drops.set(reason, (this.drops.get(reason) ?? 0) + 1);
+    this.observer?.({ kind: 'drop', reason });
+  }
+
+  /** Counts another trip of the present packet or its clone. If that is one too many, drops it and says so. */
+  mayGoRound(): boolean {
+    if (this.passes < LIMITS.passesPerPacket && this.#backlogEnd < LIMITS.copiesPerPacket) return true;
+    const limit =
+      this.passes < LIMITS.passesPerPacket
+        ? `made ${plural(LIMITS.copiesPerPacket, 'clone')}`
+        : `went round ${plural(LIMITS.passesPerPacket, 'time')}`;
+    this.state.notices.declare(`a packet ${limit} and was dropped: is there an endless loop?`).count++;
+    this.drop('loop limit');
+    return false;
+  }
+
+  /** Whether a packet for this port may run egress at once, with no copy or queued packet ahead of it. */
+  mayProceed(port: number): boolean {
+    return this.#backlogStart === this.#backlogEnd && (this.#queues[port]?.idle ?? true);
+  }
+
+  /** A copy of the present frame, with no bytes yet. */
+  parkFrame(port: number, resume: ParkedPacket['resume']): ParkedPacket {
+    const { frame, layout } = this.machine;
+    const packet = this.#spare.pop() ?? new ParkedPacket(new Int32Array(layout.carried));
+    for (let lane = 0; lane < layout.carried; lane++) packet.frame[lane] = frame[lane];
+    packet.length = packet.consumed = 0;
+    packet.port = port;
+    packet.resume = resume;
+    packet.tag = this.tag;
+    packet.passes = this.passes;
+    packet.steps = this.steps;
+    return packet;
+  }
+
+  /** A copy of the present frame and packet. */
+  park(port: number, resume: ParkedPacket['resume']): ParkedPacket {
+    const { input, start, cursor, end } = this.machine;
+    const packet = this.parkFrame(port, resume);
+    packet.length = end - start;
+    packet.consumed = cursor - start;
+    copyBytes(input, start, packet.reserve(packet.length), 0, packet.length);
+    return packet;
+  }
+
+  /** Takes back a parked packet that will not be resumed. */
+  release(packet: ParkedPacket): void {
+    this.#spare.push(packet);
+  }
+
+  /** The packet resumes once those before it are done, at the same instant. */
+  defer(packet: ParkedPacket): void {
+    this.#backlog[this.#backlogEnd++] = packet;
+  }
+
+  /** For a deferred packet that has reached its port: whether it may run egress now, or was queued or dropped. */
+  passQueue(port: number, resume: ParkedPacket['resume']): boolean {
+    const queue = this.#queues[port];
+    if (!queue || queue.idle) return true;
+    if (queue.full) this.drop('queue full');
+    else queue.push(this.park(port, resume));
+    return false;
+  }
+
+  /** Runs every deferred packet. */
+  drain(): void {
+    while (this.#backlogStart < this.#backlogEnd) this.#resume(this.#backlog[this.#backlogStart++]);
+    this.#backlogStart = this.#backlogEnd = 0;
+  }
+
+  /** Egress is starting on a packet for this port. */
+  departed(port: number): void {
+    this.#queues[port]?.departed();
+  }
+
+  /** Deparses the present packet with `deparse` and sends it, cut to `maxLength`. */
+  send(port: number, deparse: Step, maxLength: number): void {
+    const { machine, sink } = this;
+    const { buffer, at } = sink.open(port, machine.maxEmitted + machine.end - machine.cursor);
+    const length = Math.min(this.#write(deparse, buffer, at), maxLength);
+    if (length > LIMITS.packetBytes) return this.drop('too long');
+    this.sent[port]++;
+    this.#queues[port]?.sending(length);
+    this.observer?.({ kind: 'send', port });
+    sink.close(port, length);
+  }
+
+  /** Deparses the present packet into a parked one. Drops it and returns false if it has grown too long. */
+  deparseInto(packet: ParkedPacket, deparse: Step): boolean {
+    const { machine } = this;
+    packet.length = this.#write(
+      deparse,
+      packet.reserve(machine.maxEmitted + machine.end - machine.cursor),
+      0,
+    );
+    if (packet.length <= LIMITS.packetBytes) return true;
+    this.release(packet);
+    this.drop('too long');
+    return false;
+  }
+
+  #write(deparse: Step, buffer: PacketBuffer, at: number): number {
+    const { machine } = this;
+    machine.output = buffer;
+    machine.written = at;
+    deparse(this.state);
+    machine.emitPayload();
+    return machine.written - at;
+  }
+
+  #resume(packet: ParkedPacket): void {
+    const { machine, steps, tag } = this;
+    const { frame } = machine;
+    for (let lane = 0; lane < packet.frame.length; lane++) frame[lane] = packet.frame[lane];
+    machine.load(packet.buffer, 0, packet.length);
+    machine.cursor = packet.consumed;
+    this.tag = packet.tag;
+    this.passes = packet.passes;
+    this.steps = packet.steps;
+    packet.resume(packet.port);
+    this.steps = steps;
+    this.tag = tag;
+    this.release(packet);
+  }
+}

@@ -1,0 +1,39 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import manifest from '../../package.json' with { type: 'json' };
+import { InputError } from '../syntax/diagnostics.js';
+import { Exit, printDiagnostics } from './output.js';
+
+/** Each command is loaded only when it is needed, which keeps the start quick. */
+const COMMANDS: Record<string, () => Promise<{ define(command: Command): void }>> = {
+  run: () => import('./run.js'),
+  test: () => import('./test.js'),
+  check: () => import('./check.js'),
+  bench: () => import('./bench.js'),
+  net: () => import('./net.js'),
+  experiment: () => import('./experiment.js'),
+};
+
+async function main(): Promise<void> {
+  const program = new Command('p4emu')
+    .description(manifest.description)
+    .version(manifest.version)
+    .exitOverride();
+  const [wanted] = process.argv.slice(2);
+  for (const name of Object.hasOwn(COMMANDS, wanted) ? [wanted] : Object.keys(COMMANDS)) {
+    (await COMMANDS[name]()).define(program.command(name));
+  }
+  await program.parseAsync();
+}
+
+try {
+  await main();
+} catch (error) {
+  if (error instanceof InputError) printDiagnostics(error.diagnostics);
+  if (error instanceof InputError || error instanceof CommanderError) {
+    process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? Exit.yes : Exit.badInput;
+  } else {
+    process.stderr.write(`p4emu has a bug; please report this:\n${(error as Error).stack}\n`);
+    process.exitCode = Exit.internalError;
+  }
+}

@@ -1,0 +1,1 @@
+export { interpreterEngine as compiledEngine } from '../interpreter/interpreter.js';

@@ -1,0 +1,125 @@
+/** The state of registers, counters and meters. */
+import { laneCount, readLanes, writeLanes } from '../ir/lanes.js';
+import type { Counter, Meter, Register } from '../ir/resources.js';
+import { withRoom } from '../tables/lookup.js';
+
+export class RegisterState {
+  readonly cells: Int32Array;
+  readonly #lanes: number;
+
+  constructor(readonly register: Register) {
+    this.#lanes = laneCount(register.width);
+    this.cells = new Int32Array(register.size * this.#lanes);
+    if (register.initial !== 0n) this.fill(register.initial);
+  }
+
+  read(index: number): bigint {
+    return readLanes(this.cells, index * this.#lanes, this.register.width);
+  }
+
+  write(index: number, value: bigint): void {
+    writeLanes(this.cells, index * this.#lanes, this.register.width, value);
+  }
+
+  fill(value: bigint): void {
+    if (this.cells.length === 0) return;
+    this.write(0, value);
+    for (let done = this.#lanes; done < this.cells.length; done *= 2) this.cells.copyWithin(done, 0, done);
+  }
+}
+
+export class CounterState {
+  /** Packets, then bytes, for each index that has been counted or lies below one. */
+  #cells = new Float64Array(0);
+
+  constructor(readonly counter: Counter) {}
+
+  count(index: number, bytes: number): void {
+    if (2 * index >= this.#cells.length) this.#cells = withRoom(this.#cells, 2 * index + 2);
+    this.#cells[2 * index]++;
+    this.#cells[2 * index + 1] += bytes;
+  }
+
+  read(index: number): { packets: number; bytes: number } {
+    return { packets: this.#cells[2 * index] ?? 0, bytes: this.#cells[2 * index + 1] ?? 0 };
+  }
+
+  write(index: number, packets: number, bytes: number): void {
+    (this.#cells = withRoom(this.#cells, 2 * index + 2)).set([packets, bytes], 2 * index);
+  }
+
+  /** One cell, or all. */
+  reset(index?: number): void {
+    if (index === undefined) this.#cells.fill(0);
+    else this.#cells.fill(0, 2 * index, 2 * index + 2);
+  }
+}
+
+/** In packets or bytes, as the meter counts. */
+export interface MeterRate {
+  readonly perSecond: number;
+  readonly burst: number;
+}
+
+export const Colour = { green: 0, yellow: 1, red: 2 } as const;
+
+class Bucket {
+  #tokens: number;
+  #issued = 0;
+
+  constructor(readonly rate: MeterRate) {
+    this.#tokens = rate.burst;
+  }
+
+  /** Whole tokens are counted from the start of time, so that rounding never adds up. */
+  take(amount: number, nanoseconds: number): boolean {
+    const issued = Math.max(this.#issued, Math.floor((nanoseconds * this.rate.perSecond) / 1e9));
+    this.#tokens = Math.min(this.rate.burst, this.#tokens + issued - this.#issued);
+    this.#issued = issued;
+    if (this.#tokens < amount) return false;
+    this.#tokens -= amount;
+    return true;
+  }
+}
+
+/** Two-rate three-colour markers (RFC 2698). One that was never given rates marks everything green. */
+export class MeterState {
+  readonly #cells = new Map<number, { committed: Bucket; peak: Bucket }>();
+  #shared?: { committed: MeterRate; peak: MeterRate };
+
+  constructor(readonly meter: Meter) {}
+
+  /** One cell, or all. */
+  configure(index: number | undefined, committed: MeterRate, peak: MeterRate): void {
+    if (index !== undefined)
+      return void this.#cells.set(index, { committed: new Bucket(committed), peak: new Bucket(peak) });
+    this.#cells.clear();
+    this.#shared = { committed, peak };
+  }
+
+  rates(index: number): { committed: MeterRate; peak: MeterRate } | undefined {
+    const cell = this.#cells.get(index);
+    return cell ? { committed: cell.committed.rate, peak: cell.peak.rate } : this.#shared;
+  }
+
+  reset(index: number): void {
+    this.#cells.delete(index);
+  }
+
+  mark(
+    index: number,
+    bytes: number,
+    clock: { readonly now: number },
+    precolour: number = Colour.green,
+  ): number {
+    if (this.#shared && !this.#cells.has(index))
+      this.configure(index, this.#shared.committed, this.#shared.peak);
+    const cell = this.#cells.get(index);
+    if (!cell) return precolour;
+    const amount = this.meter.unit === 'packets' ? 1 : bytes;
+    if (precolour === Colour.red || !cell.peak.take(amount, clock.now)) return Colour.red;
+    return precolour === Colour.green && cell.committed.take(amount, clock.now)
+      ? Colour.green
+      : Colour.yellow;
+  }
+}

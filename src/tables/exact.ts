@@ -1,0 +1,112 @@
+import type { Match } from '../ir/resources.js';
+import type { KeyLayout } from './key-layout.js';
+import type { Lookup } from './lookup.js';
+
+function keyOf(
+  layout: KeyLayout,
+  matches: readonly Match[],
+  key: Int32Array,
+  unusedMask: Int32Array,
+): Int32Array {
+  layout.encode(matches, key, unusedMask, 0);
+  return key;
+}
+
+/** An array with a cell for every key. */
+export class DirectLookup implements Lookup {
+  readonly cells: Int32Array;
+  readonly #key = new Int32Array(1);
+  readonly #mask = new Int32Array(1);
+
+  constructor(readonly layout: KeyLayout) {
+    this.cells = new Int32Array(1 << layout.packedWidth);
+  }
+
+  insert(row: number, matches: readonly Match[]): void {
+    this.cells[keyOf(this.layout, matches, this.#key, this.#mask)[0]] = row;
+  }
+
+  remove(_row: number, matches: readonly Match[]): void {
+    this.insert(0, matches);
+  }
+
+  find(key: Int32Array): number {
+    return this.cells[this.layout.lanes > 0 ? key[0] : 0];
+  }
+}
+
+/** 2^32 divided by the golden ratio: multiplying by it spreads a lane over the top bits. */
+export const HASH_MULTIPLIER = 0x9e3779b1 | 0;
+
+/** Open addressing with linear probing, at most half full. A slot is a row, then its key. */
+export class HashLookup implements Lookup {
+  cells: Int32Array;
+  /** A hash shifted right by this is a slot. */
+  shift = 29;
+  #count = 0;
+  readonly #key: Int32Array;
+  readonly #mask: Int32Array;
+  readonly #stride: number;
+
+  constructor(readonly layout: KeyLayout) {
+    this.#key = new Int32Array(layout.lanes);
+    this.#mask = new Int32Array(layout.lanes);
+    this.#stride = layout.lanes + 1;
+    this.cells = new Int32Array(8 * this.#stride);
+  }
+
+  #home(lanes: Int32Array, at: number): number {
+    let hash = 0;
+    for (let lane = 0; lane < this.layout.lanes; lane++)
+      hash = Math.imul(hash ^ (hash >>> 15) ^ lanes[at + lane], HASH_MULTIPLIER);
+    return (hash >>> this.shift) * this.#stride;
+  }
+
+  #next(slot: number): number {
+    return slot + this.#stride === this.cells.length ? 0 : slot + this.#stride;
+  }
+
+  /** The slot that holds a key, or the empty one where it belongs. */
+  #probe(lanes: Int32Array, at: number): number {
+    const { cells } = this;
+    for (let slot = this.#home(lanes, at); ; slot = this.#next(slot)) {
+      let lane = 0;
+      while (lane < this.layout.lanes && cells[slot + 1 + lane] === lanes[at + lane]) lane++;
+      if (lane === this.layout.lanes || cells[slot] === 0) return slot;
+    }
+  }
+
+  #place(row: number, lanes: Int32Array, at: number): void {
+    const slot = this.#probe(lanes, at);
+    this.cells[slot] = row;
+    for (let lane = 0; lane < this.layout.lanes; lane++) this.cells[slot + 1 + lane] = lanes[at + lane];
+  }
+
+  insert(row: number, matches: readonly Match[]): void {
+    if (++this.#count * 2 * this.#stride > this.cells.length) {
+      const old = this.cells;
+      this.cells = new Int32Array(old.length * 2);
+      this.shift--;
+      for (let slot = 0; slot < old.length; slot += this.#stride)
+        if (old[slot] !== 0) this.#place(old[slot], old, slot + 1);
+    }
+    this.#place(row, keyOf(this.layout, matches, this.#key, this.#mask), 0);
+  }
+
+  remove(_row: number, matches: readonly Match[]): void {
+    const { cells } = this;
+    const gap = this.#probe(keyOf(this.layout, matches, this.#key, this.#mask), 0);
+    cells[gap] = 0;
+    this.#count--;
+    // The keys after the gap may have probed past it.
+    for (let slot = this.#next(gap); cells[slot] !== 0; slot = this.#next(slot)) {
+      const row = cells[slot];
+      cells[slot] = 0;
+      this.#place(row, cells, slot + 1);
+    }
+  }
+
+  find(key: Int32Array): number {
+    return this.cells[this.#probe(key, 0)];
+  }
+}

@@ -1,0 +1,70 @@
+import { allOnes } from '../ir/arithmetic.js';
+import { concatenate, totalWidth } from '../ir/expressions.js';
+import type { Expression } from '../ir/ir.js';
+import { laneCount, writeLanes } from '../ir/lanes.js';
+import type { Match, Table } from '../ir/resources.js';
+
+/** Keys this narrow index an array directly. */
+const MAX_DIRECT_WIDTH = 16;
+
+/** How a table's key lies in lanes: every masked field packed into one value, then each range field. */
+export class KeyLayout {
+  readonly structure: 'direct' | 'hash' | 'tree';
+  /** The table's entries have priorities, as it has a key that is neither exact nor one LPM. */
+  readonly prioritised: boolean;
+  readonly packedWidth: number;
+  readonly packedLanes: number;
+  readonly ranges: { readonly key: number; readonly lane: number; readonly width: number }[] = [];
+  readonly lanes: number;
+  readonly #packed: number[] = [];
+  readonly #widths: number[];
+
+  constructor({ keys }: Pick<Table, 'keys'>) {
+    this.#widths = keys.map((key) => key.width);
+    this.packedWidth = totalWidth(keys.filter((key) => key.matchKind !== 'range'));
+    let lane = (this.packedLanes = laneCount(this.packedWidth));
+    keys.forEach(({ matchKind, width }, key) => {
+      if (matchKind !== 'range') return void this.#packed.push(key);
+      this.ranges.push({ key, lane, width });
+      lane += laneCount(width);
+    });
+    this.lanes = lane;
+    const inexact = keys.filter((key) => key.matchKind !== 'exact');
+    this.prioritised = inexact.length > 1 || inexact.some((key) => key.matchKind !== 'lpm');
+    this.structure = inexact.length > 0 ? 'tree' : this.packedWidth <= MAX_DIRECT_WIDTH ? 'direct' : 'hash';
+  }
+
+  /** The values whose lanes, one after the other, are the key. */
+  parts(keys: readonly Expression[]): Expression[] {
+    return [concatenate(this.#packed.map((key) => keys[key])), ...this.ranges.map(({ key }) => keys[key])];
+  }
+
+  /** Writes `lanes` pairs: a value and its mask for a packed lane, a low and a high bound for a range's. */
+  encode(matches: readonly Match[], first: Int32Array, second: Int32Array, at: number): void {
+    let [value, mask] = [0n, 0n];
+    for (const key of this.#packed) {
+      const match = matches[key] as Match & { kind: 'masked' };
+      const width = BigInt(this.#widths[key]);
+      value = (value << width) | match.value;
+      mask = (mask << width) | match.mask;
+    }
+    writeLanes(first, at, this.packedWidth, value);
+    writeLanes(second, at, this.packedWidth, mask);
+    for (const { key, lane, width } of this.ranges) {
+      const match = matches[key] as Match & { kind: 'range' };
+      writeLanes(first, at + lane, width, match.low);
+      writeLanes(second, at + lane, width, match.high);
+    }
+  }
+}
+
+export function matchesValue(match: Match, value: bigint): boolean {
+  return match.kind === 'range'
+    ? value >= match.low && value <= match.high
+    : (value & match.mask) === match.value;
+}
+
+export const prefixMask = (length: number, width: number): bigint =>
+  allOnes(length) << BigInt(width - length);
+
+export const prefixLength = (mask: bigint): number => mask.toString(2).lastIndexOf('1') + 1;

@@ -1,0 +1,17 @@
+import type { Match } from '../ir/resources.js';
+
+/** Finds the row of the entry that a key matches. Row 0 means none. */
+export interface Lookup {
+  insert(row: number, matches: readonly Match[], priority: number): void;
+  remove(row: number, matches: readonly Match[]): void;
+  /** The key lies in lanes as `KeyLayout` says. */
+  find(key: Int32Array): number;
+}
+
+/** The array itself if it is long enough, or else a copy with room to spare. */
+export function withRoom<T extends Int32Array | Float64Array>(array: T, length: number): T {
+  if (length <= array.length) return array;
+  const larger = new (array.constructor as new (length: number) => T)(Math.max(length, array.length * 2));
+  larger.set(array);
+  return larger;
+}

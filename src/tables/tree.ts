@@ -1,0 +1,225 @@
+import { laneCount } from '../ir/lanes.js';
+import type { Match } from '../ir/resources.js';
+import { chooseCut } from './cuts.js';
+import type { KeyLayout } from './key-layout.js';
+import { withRoom, type Lookup } from './lookup.js';
+
+/** The cells of an inner node. `rest` holds the entries that leave a bit of the cut open. */
+export const Node = { lane: 0, shift: 1, mask: 2, rest: 3, restPriority: 4, children: 5 } as const;
+/** The cells of a leaf. Its rules are in order, the winner first. */
+export const Leaf = { count: 0, capacity: 1, rules: 2 } as const;
+/** The cells of a rule. It ends with a pair for each lane, as `KeyLayout.encode` writes them. */
+export const Rule = { priority: 0, row: 1, pairs: 2 } as const;
+/** The cell that refers to the root. A reference is 0 for nothing, a node's offset, or a leaf's negated. */
+export const ROOT = 0;
+export const MAX_DEPTH = 48;
+
+const LEAF_SIZE = 4;
+const pending = new Int32Array(MAX_DEPTH + 1);
+
+/**
+ * A decision tree for LPM, ternary and range keys, in one array. Each node indexes its children by a run of
+ * key bits. No entry is stored twice, so memory is linear, and a change touches one leaf. For prefixes this
+ * is a multibit trie whose strides fit the entries and whose single paths are skipped.
+ */
+export class TreeLookup implements Lookup {
+  cells = new Int32Array(16);
+  /** Of two rows with one priority, the one with the lower number here wins. */
+  arrival = new Float64Array(0);
+  /** `rebuild` must run before the next lookup. Loading many entries thus builds the tree once. */
+  stale = true;
+
+  #used = 1;
+  #arrivals = 0;
+  #builtFor = 0;
+  #usedWhenBuilt = 0;
+  readonly #rows = new Set<number>();
+  readonly #ruleSize: number;
+  #priorities = new Int32Array(0);
+  #firsts = new Int32Array(0);
+  #seconds = new Int32Array(0);
+  /** The bits that an entry fixes; of a range, those that its bounds share. */
+  #masks = new Int32Array(0);
+
+  constructor(readonly layout: KeyLayout) {
+    this.#ruleSize = Rule.pairs + 2 * layout.lanes;
+  }
+
+  insert(row: number, matches: readonly Match[], priority: number): void {
+    this.#record(row, matches, priority);
+    this.#rows.add(row);
+    // Doubling keeps the cost of rebuilding constant for each change, on average.
+    this.stale ||=
+      this.#rows.size > 2 * this.#builtFor + LEAF_SIZE || this.#used > 4 * this.#usedWhenBuilt + 1024;
+    if (this.stale) return;
+
+    const { link, depth } = this.#descend(row);
+    const { cells } = this;
+    const leaf = -cells[link];
+    const count = leaf ? cells[leaf + Leaf.count] : 0;
+    if (leaf && count < cells[leaf + Leaf.capacity]) {
+      let position = 0;
+      while (position < count && this.#order(this.#rowAt(leaf, position), row) < 0) position++;
+      const at = this.#ruleAt(leaf, position);
+      cells.copyWithin(at + this.#ruleSize, at, this.#ruleAt(leaf, count));
+      this.#writeRule(at, row);
+      cells[leaf + Leaf.count]++;
+    } else {
+      const rows = Array.from({ length: count }, (_, position) => this.#rowAt(leaf, position));
+      const subtree = this.#build([...rows, row], depth, 2);
+      this.cells[link] = subtree;
+    }
+  }
+
+  remove(row: number): void {
+    this.#rows.delete(row);
+    if (this.stale) return;
+    const leaf = -this.cells[this.#descend(row).link];
+    let position = 0;
+    while (this.#rowAt(leaf, position) !== row) position++;
+    const end = this.#ruleAt(leaf, this.cells[leaf + Leaf.count]--);
+    this.cells.copyWithin(this.#ruleAt(leaf, position), this.#ruleAt(leaf, position + 1), end);
+  }
+
+  rebuild(): void {
+    this.cells = new Int32Array(16 + this.#rows.size * (this.#ruleSize + 4));
+    this.#used = 1;
+    const root = this.#build([...this.#rows], 0, 1);
+    this.cells[ROOT] = root;
+    this.#builtFor = this.#rows.size;
+    this.#usedWhenBuilt = this.#used;
+    this.stale = false;
+  }
+
+  find(key: Int32Array): number {
+    if (this.stale) this.rebuild();
+    const { cells } = this;
+    let found = 0;
+    let depth = 0;
+    for (let at = cells[ROOT]; ; at = cells[pending[depth] + Node.rest]) {
+      while (at > 0) {
+        pending[depth++] = at;
+        at =
+          cells[
+            at +
+              Node.children +
+              ((key[cells[at + Node.lane]] >>> cells[at + Node.shift]) & cells[at + Node.mask])
+          ];
+      }
+      for (let position = 0; at !== 0 && position < cells[Leaf.count - at]; position++) {
+        const row = this.#rowAt(-at, position);
+        if (found && this.#order(found, row) < 0) break;
+        if (this.#matches(row, key)) found = row;
+      }
+      do {
+        if (depth-- === 0) return found;
+      } while (found && cells[pending[depth] + Node.restPriority] < this.#priorities[found]);
+    }
+  }
+
+  #matches(row: number, key: Int32Array): boolean {
+    const { lanes, packedLanes, ranges } = this.layout;
+    const at = row * lanes;
+    for (let lane = 0; lane < packedLanes; lane++) {
+      if ((key[lane] & this.#seconds[at + lane]) !== this.#firsts[at + lane]) return false;
+    }
+    return ranges.every(({ lane: lowest, width }) => {
+      const compareWith = (bound: Int32Array): number => {
+        let lane = lowest + laneCount(width) - 1;
+        while (lane > lowest && key[lane] === bound[at + lane]) lane--;
+        return width === 0 ? 0 : (key[lane] >>> 0) - (bound[at + lane] >>> 0);
+      };
+      return compareWith(this.#firsts) >= 0 && compareWith(this.#seconds) <= 0;
+    });
+  }
+
+  #record(row: number, matches: readonly Match[], priority: number): void {
+    const { lanes, packedLanes, ranges } = this.layout;
+    const at = row * lanes;
+    (this.#priorities = withRoom(this.#priorities, row + 1))[row] = priority;
+    (this.arrival = withRoom(this.arrival, row + 1))[row] = this.#arrivals++;
+    const firsts = (this.#firsts = withRoom(this.#firsts, at + lanes));
+    const seconds = (this.#seconds = withRoom(this.#seconds, at + lanes));
+    const masks = (this.#masks = withRoom(this.#masks, at + lanes));
+    this.layout.encode(matches, firsts, seconds, at);
+    for (let lane = at; lane < at + packedLanes; lane++) masks[lane] = seconds[lane];
+    for (const range of ranges) {
+      let open = false;
+      for (let lane = at + range.lane + laneCount(range.width) - 1; lane >= at + range.lane; lane--) {
+        const differing = firsts[lane] ^ seconds[lane];
+        masks[lane] = open ? 0 : differing === 0 ? -1 : ~(-1 >>> Math.clz32(differing));
+        open ||= differing !== 0;
+      }
+    }
+  }
+
+  /** Negative if row `a` wins over row `b`. */
+  readonly #order = (a: number, b: number): number =>
+    this.#priorities[b] - this.#priorities[a] || this.arrival[a] - this.arrival[b];
+
+  #ruleAt(leaf: number, position: number): number {
+    return leaf + Leaf.rules + position * this.#ruleSize;
+  }
+
+  #rowAt(leaf: number, position: number): number {
+    return this.cells[this.#ruleAt(leaf, position) + Rule.row];
+  }
+
+  /** The cell of a node that leads to a row. It also keeps the node's bound on priorities true. */
+  #linkTo(node: number, row: number): number {
+    const { cells } = this;
+    const lane = row * this.layout.lanes + cells[node + Node.lane];
+    const [shift, mask] = [cells[node + Node.shift], cells[node + Node.mask]];
+    if (((this.#masks[lane] >>> shift) & mask) === mask)
+      return node + Node.children + ((this.#firsts[lane] >>> shift) & mask);
+    cells[node + Node.restPriority] = Math.max(cells[node + Node.restPriority], this.#priorities[row]);
+    return node + Node.rest;
+  }
+
+  #descend(row: number): { link: number; depth: number } {
+    let [link, depth] = [ROOT, 0];
+    for (; this.cells[link] > 0; depth++) link = this.#linkTo(this.cells[link], row);
+    return { link, depth };
+  }
+
+  #allocate(size: number): number {
+    this.cells = withRoom(this.cells, this.#used + size);
+    return (this.#used += size) - size;
+  }
+
+  #writeRule(at: number, row: number): void {
+    const { cells } = this;
+    const { lanes } = this.layout;
+    cells[at + Rule.priority] = this.#priorities[row];
+    cells[at + Rule.row] = row;
+    for (let lane = 0; lane < lanes; lane++) {
+      cells[at + Rule.pairs + 2 * lane] = this.#firsts[row * lanes + lane];
+      cells[at + Rule.pairs + 2 * lane + 1] = this.#seconds[row * lanes + lane];
+    }
+  }
+
+  /** Returns a reference. Leaves get room for `slack` times their entries. */
+  #build(rows: number[], depth: number, slack: number): number {
+    if (rows.length === 0) return 0;
+    const cut =
+      rows.length > LEAF_SIZE &&
+      depth < MAX_DEPTH &&
+      chooseCut(rows, this.#firsts, this.#masks, this.layout.lanes);
+    if (!cut) {
+      const leaf = this.#allocate(Leaf.rules + rows.length * slack * this.#ruleSize);
+      this.cells[leaf + Leaf.count] = rows.length;
+      this.cells[leaf + Leaf.capacity] = rows.length * slack;
+      rows.sort(this.#order).forEach((row, position) => this.#writeRule(this.#ruleAt(leaf, position), row));
+      return -leaf;
+    }
+    const node = this.#allocate(Node.children + (1 << cut.width));
+    this.cells.set([cut.lane, cut.shift, (1 << cut.width) - 1, 0, -1], node);
+    const groups = new Array<number[] | undefined>(Node.children + (1 << cut.width));
+    for (const row of rows) (groups[this.#linkTo(node, row) - node] ??= []).push(row);
+    groups.forEach((group, cell) => {
+      const subtree = this.#build(group!, depth + 1, slack);
+      this.cells[node + cell] = subtree;
+    });
+    return node;
+  }
+}
