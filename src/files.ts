@@ -1,6 +1,7 @@
 /** The only module outside cli/ that reads the file system. */
 import { readFileSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
+import { decodeText } from './syntax/decode.js';
 import { fail } from './syntax/diagnostics.js';
 import type { PreprocessorOptions } from './syntax/preprocessor.js';
 import { SourceText } from './syntax/source.js';
@@ -19,8 +20,8 @@ export function describeSystemError(error: unknown): string {
   return /^[A-Z]+: ([^,]+)/.exec(message)?.[1] ?? message;
 }
 
-export const readSource = (path: string): SourceText =>
-  new SourceText(path, readBytes(path).toString('utf8'));
+/** Reads a text file in any common encoding. Its lines end in `\n` alone. */
+export const readSource = (path: string): SourceText => new SourceText(path, decodeText(readBytes(path)));
 
 export function isFile(path: string): boolean {
   try {
