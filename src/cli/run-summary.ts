@@ -1,0 +1,37 @@
+import type { Statistics } from '../api/switch.js';
+import type { Notice } from '../externs/notices.js';
+import { plural } from '../syntax/diagnostics.js';
+import { placeOf } from '../syntax/source.js';
+
+export function summaryText({ packets, ports, drops, recirculations }: Statistics): string {
+  const parts = (counts: Record<string, number>, prefix = ''): [string, number][] =>
+    Object.entries(counts).map(([name, count]) => [`  ${prefix}${name}`, count]);
+  const rows: [string, number][] = [
+    ['packets in', packets.in],
+    ['packets out', packets.out],
+    ...parts(ports, 'port '),
+    ['dropped', packets.dropped],
+    ...parts(drops),
+    ['recirculated', recirculations],
+  ];
+  const cells = rows.map(([label, count]) => [label, count.toLocaleString('en-US')]);
+  const [left, right] = [0, 1].map((column) => Math.max(...cells.map((row) => row[column].length)));
+  return cells.map(([label, count]) => `${label.padEnd(left)}  ${count.padStart(right)}`).join('\n');
+}
+
+export interface NoticeRecord {
+  message: string;
+  count: number;
+  file?: string;
+  line?: number;
+  column?: number;
+}
+
+export const noticeRecord = ({ message, count, at }: Notice): NoticeRecord => ({
+  message,
+  count,
+  ...(at && placeOf(at)),
+});
+
+export const noticeLine = ({ message, count, file, line, column }: NoticeRecord): string =>
+  `${file === undefined ? '' : `${file}:${line}:${column}: `}notice: ${message} (${plural(count, 'time')})`;
