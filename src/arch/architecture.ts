@@ -1,9 +1,9 @@
 import type { PacketBuffer } from '../engine/machine.js';
 import type { Operations } from '../externs/operations.js';
-import type { Pipeline } from '../ir/ir.js';
+import type { Pipeline, Variable } from '../ir/ir.js';
 import type { CheckedProgram } from '../semantics/program.js';
 import type { Instance } from '../semantics/values.js';
-import type { Chassis } from './chassis.js';
+import type { Chassis, DropReason } from './chassis.js';
 
 /** Takes packets along an architecture's paths, in one switch. */
 export interface Datapath {
@@ -18,6 +18,10 @@ export interface Build {
   readonly portCount: number;
   /** Operations of its own, beside the common ones. */
   readonly operations?: Operations;
+  /** For traces: the variables whose values decide each turn of a packet's path, the weightiest first. */
+  readonly decidedBy?: Partial<
+    Record<DropReason | 'unicast' | 'multicast' | 'clone' | 'resubmit' | 'recirculate', readonly Variable[]>
+  >;
   createDatapath(chassis: Chassis): Datapath;
 }
 

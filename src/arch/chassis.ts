@@ -21,13 +21,18 @@ export const DROP_REASONS = [
   'loop limit',
   'too long',
   'parser',
+  'no destination',
+  'no such port',
+  'second resubmit',
 ] as const;
 export type DropReason = (typeof DROP_REASONS)[number];
 
 /** What happens to a packet between routines. */
 export type PathEvent =
   | { kind: 'drop'; reason: DropReason }
-  | { kind: 'send' | 'unicast'; port: number }
+  | { kind: 'unicast'; port: number }
+  | { kind: 'send'; port: number; bytes: Uint8Array }
+  | { kind: 'park' | 'resume' | 'release' | 'queue'; packet: ParkedPacket }
   | { kind: 'multicast'; group: number; ports: readonly number[] }
   | { kind: 'clone'; session: number }
   | { kind: 'resubmit' | 'recirculate' };
@@ -137,6 +142,7 @@ export class Chassis {
     packet.tag = this.tag;
     packet.passes = this.passes;
     packet.steps = this.steps;
+    this.observer?.({ kind: 'park', packet });
     return packet;
   }
 
@@ -152,6 +158,7 @@ export class Chassis {
 
   /** Takes back a parked packet that will not be resumed. */
   release(packet: ParkedPacket): void {
+    this.observer?.({ kind: 'release', packet });
     this.#spare.push(packet);
   }
 
@@ -165,7 +172,11 @@ export class Chassis {
     const queue = this.#queues[port];
     if (!queue || queue.idle) return true;
     if (queue.full) this.drop('queue full');
-    else queue.push(this.park(port, resume));
+    else {
+      const packet = this.park(port, resume);
+      this.observer?.({ kind: 'queue', packet });
+      queue.push(packet);
+    }
     return false;
   }
 
@@ -188,7 +199,7 @@ export class Chassis {
     if (length > LIMITS.packetBytes) return this.drop('too long');
     this.sent[port]++;
     this.#queues[port]?.sending(length);
-    this.observer?.({ kind: 'send', port });
+    this.observer?.({ kind: 'send', port, bytes: buffer.bytes.subarray(at, at + length) });
     sink.close(port, length);
   }
 
@@ -224,6 +235,7 @@ export class Chassis {
     this.tag = packet.tag;
     this.passes = packet.passes;
     this.steps = packet.steps;
+    this.observer?.({ kind: 'resume', packet });
     packet.resume(packet.port);
     this.steps = steps;
     this.tag = tag;

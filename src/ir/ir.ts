@@ -124,8 +124,8 @@ export type Statement = { readonly at: Position } & Readonly<
   | { kind: 'machine'; states: readonly ParserState[] }
   /** To a state of the innermost machine. */
   | { kind: 'goto'; state: number }
-  /** Zeroes the fields of an invalid header and makes it valid. */
-  | { kind: 'setValid'; header: Header }
+  /** Makes a header valid. If it was not, its fields become zero, unless the target `keepsFields`. */
+  | { kind: 'setValid'; header: Header; keepsFields?: boolean }
   /** The packet is known to be long enough, here and in `peek` and `advance`. */
   | { kind: 'extract'; header: Header; varbitLength?: Expression }
   | { kind: 'peek'; target: Variable; bitOffset: number }

@@ -7,6 +7,8 @@ interface Named {
   /** The control-plane name, such as `MyIngress.ipv4_lpm`. */
   readonly name: string;
   readonly at: Position;
+  /** What the source says beyond behaviour, for the resource model. */
+  readonly details?: Readonly<Record<string, string | number | boolean>>;
 }
 
 export interface NamedField {
@@ -79,6 +81,8 @@ export interface Register extends Named {
   /** The parts of a cell, from its top bit down. */
   readonly fields: readonly NamedField[];
   readonly initial: bigint;
+  /** Has a cell for each row of its table. */
+  readonly direct?: boolean;
 }
 
 export interface Counter extends Named {

@@ -110,7 +110,8 @@ export const variablesOfHeader = (header: Header): Variable[] => [
 /** What the statement itself reads, without its bodies. */
 export function readsOf(statement: Statement): Iterable<Variable> {
   if (statement.kind === 'emit') return variablesOfHeader(statement.header);
-  if (statement.kind === 'setValid') return [statement.header.valid];
+  if (statement.kind === 'setValid')
+    return statement.keepsFields ? variablesOfHeader(statement.header) : [statement.header.valid];
   return variablesIn(expressionsOf(statement));
 }
 

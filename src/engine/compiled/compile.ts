@@ -1,1 +1,48 @@
-export { interpreterEngine as compiledEngine } from '../interpreter/interpreter.js';
+/** The compiled engine: it turns the IR into JavaScript when a program is loaded. */
+import type { Engine, Machine, Step } from '../machine.js';
+import { Outliner } from './outline.js';
+import { FunctionWriter } from './statements.js';
+import { Storage } from './storage.js';
+import { Usage } from './usage.js';
+import { Module } from './writer.js';
+
+/** Past this many lanes, one call that zeroes them all is faster than a store for each. */
+const MAX_SEPARATE_ZEROS = 48;
+
+/** `maxCost` is the size at which a function is cut up. */
+export function generate(
+  { pipeline, layout }: Machine,
+  maxCost?: number,
+): { source: string; constants: unknown[] } {
+  const usage = new Usage(pipeline);
+  const module = new Module(usage);
+  const outliner = new Outliner(usage, maxCost);
+  const steps = pipeline.routines.map((routine) => {
+    const body = outliner.outline(routine.body);
+    const storage = new Storage(layout, usage, body, outliner.outlined);
+    const scratch = storage.scratchLanes();
+    const prologue =
+      scratch.length > MAX_SEPARATE_ZEROS
+        ? `f.fill(0, ${layout.carried});`
+        : scratch.map((lane) => `${lane} = 0;`).join(' ');
+    return new FunctionWriter(module, storage, outliner.outlined).define(body, body, prologue);
+  });
+  // V8 folds what a function reads from constants of its closure, if there is only one such closure.
+  const source = [
+    "'use strict';",
+    'const m = machine, f = m.frame, lanes = m.lanes;',
+    ...module.constants.map((_, index) => `const c${index} = constants[${index}];`),
+    ...module.functions,
+    `return [${steps.join(', ')}];`,
+  ].join('\n');
+  return { source, constants: module.constants };
+}
+
+export const engineWith =
+  (maxCost?: number): Engine =>
+  (machine) => {
+    const { source, constants } = generate(machine, maxCost);
+    return new Function('machine', 'constants', source)(machine, constants) as Step[];
+  };
+
+export const compiledEngine = engineWith();
