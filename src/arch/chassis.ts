@@ -27,6 +27,9 @@ export const DROP_REASONS = [
 ] as const;
 export type DropReason = (typeof DROP_REASONS)[number];
 
+/** The ways back to ingress that are not ports. */
+export const InnerPath = { recirculate: -1, resubmit: -2 } as const;
+
 /** What happens to a packet between routines. */
 export type PathEvent =
   | { kind: 'drop'; reason: DropReason }
@@ -70,6 +73,13 @@ export class Chassis {
   passes = 0;
   observer?: (event: PathEvent) => void;
 
+  /** What is sent to these ports comes back in through them. */
+  readonly loopbackPorts = new Set<number>();
+  /** Set by the datapath: takes the packet in the machine as a new arrival at a port. */
+  reenter: (port: number) => void = () => {};
+  /** Set for a target: when a packet that goes round is back, or undefined if it is lost. */
+  loop?: (port: number, length: number, passes: number) => number | undefined;
+
   readonly #queues: (PortQueue<ParkedPacket> | undefined)[];
   readonly #backlog: ParkedPacket[] = [];
   readonly #spare: ParkedPacket[] = [];
@@ -91,10 +101,7 @@ export class Chassis {
 
   /** Makes the port's queue if it has none yet. */
   queue(port: number): PortQueue<ParkedPacket> {
-    return (this.#queues[port] ??= new PortQueue(this.state.clock, (packet) => {
-      this.#resume(packet);
-      this.drain();
-    }));
+    return (this.#queues[port] ??= new PortQueue(this.state.clock, this.#wake));
   }
 
   queueDepth(port: number): number {
@@ -124,6 +131,27 @@ export class Chassis {
     this.state.notices.declare(`a packet ${limit} and was dropped: is there an endless loop?`).count++;
     this.drop('loop limit');
     return false;
+  }
+
+  /** Sends a parked packet back to ingress, by way of a port or one of the `InnerPath`s. */
+  goRound(packet: ParkedPacket, port: number): void {
+    packet.passes++;
+    this.recirculations++;
+    if (!this.loop) return this.defer(packet);
+    const time = this.loop(port, packet.length, packet.passes);
+    if (time !== undefined) return this.state.clock.at(time, () => this.#wake(packet));
+    this.release(packet);
+    this.drop('queue full');
+  }
+
+  /** Deparses the present packet and sends it round, by way of `port`. */
+  recirculate(port: number, deparse: Step, maxLength: number, resume: ParkedPacket['resume']): void {
+    if (!this.mayGoRound()) return;
+    const packet = this.parkFrame(Math.max(0, port), resume);
+    if (!this.deparseInto(packet, deparse)) return;
+    packet.length = Math.min(packet.length, maxLength);
+    this.observer?.({ kind: 'recirculate' });
+    this.goRound(packet, port);
   }
 
   /** Whether a packet for this port may run egress at once, with no copy or queued packet ahead of it. */
@@ -193,6 +221,8 @@ export class Chassis {
 
   /** Deparses the present packet with `deparse` and sends it, cut to `maxLength`. */
   send(port: number, deparse: Step, maxLength: number): void {
+    if (this.loopbackPorts.size > 0 && this.loopbackPorts.has(port))
+      return this.recirculate(port, deparse, maxLength, this.reenter);
     const { machine, sink } = this;
     const { buffer, at } = sink.open(port, machine.maxEmitted + machine.end - machine.cursor);
     const length = Math.min(this.#write(deparse, buffer, at), maxLength);
@@ -225,6 +255,11 @@ export class Chassis {
     machine.emitPayload();
     return machine.written - at;
   }
+
+  readonly #wake = (packet: ParkedPacket): void => {
+    this.#resume(packet);
+    this.drain();
+  };
 
   #resume(packet: ParkedPacket): void {
     const { machine, steps, tag } = this;

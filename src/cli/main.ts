@@ -1,7 +1,8 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
-import { InputError } from '../syntax/diagnostics.js';
+import { describeSystemError } from '../files.js';
+import { diagnostic, InputError } from '../syntax/diagnostics.js';
 import { Exit, printDiagnostics } from './output.js';
 
 /** Each command is loaded only when it is needed, which keeps the start quick. */
@@ -24,6 +25,15 @@ async function main(): Promise<void> {
     (await COMMANDS[name]()).define(program.command(name));
   }
   await program.parseAsync();
+}
+
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code === 'EPIPE') process.exit(Exit.closedPipe);
+    if (stream === process.stdout)
+      printDiagnostics([diagnostic('error', `cannot write standard output: ${describeSystemError(error)}`)]);
+    process.exit(Exit.badInput);
+  });
 }
 
 try {

@@ -2,7 +2,7 @@
 import colours from 'picocolors';
 import type { Diagnostic } from '../syntax/diagnostics.js';
 
-export const Exit = { yes: 0, no: 1, badInput: 2, internalError: 70 } as const;
+export const Exit = { yes: 0, no: 1, badInput: 2, internalError: 70, closedPipe: 141 } as const;
 
 /** Follows NO_COLOR and FORCE_COLOR, and otherwise colours a terminal alone. */
 export function coloursFor(stream: NodeJS.WriteStream): ReturnType<typeof colours.createColors> {

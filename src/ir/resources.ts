@@ -90,6 +90,8 @@ export interface Counter extends Named {
   /** Absent in a direct counter, which has a cell for each row of its table. */
   readonly size?: number;
   readonly unit: 'packets' | 'bytes' | 'both';
+  /** In bits, where the program states it. */
+  readonly width?: number;
 }
 
 export interface Meter extends Named {
