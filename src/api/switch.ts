@@ -1,16 +1,20 @@
 import type { PacketSink } from '../arch/chassis.js';
 import { Device } from '../arch/device.js';
 import type { MirrorSession } from '../arch/replication.js';
-import { CounterHandle, MeterHandle, RegisterHandle } from '../control/array-handles.js';
-import { findResource } from '../control/names.js';
+import type { CounterHandle, MeterHandle, RegisterHandle } from '../control/array-handles.js';
+import { ControlPlane, type QueueSettings } from '../control/control-plane.js';
+import { loadEntries } from '../control/load.js';
+import { ProfileHandle } from '../control/profile-handle.js';
+import type { LoadResult } from '../control/reading.js';
 import { TableHandle } from '../control/table-handle.js';
 import { compiledEngine } from '../engine/compiled/compile.js';
 import { interpreterEngine } from '../engine/interpreter/interpreter.js';
 import { PacketBuffer } from '../engine/machine.js';
 import { Clock } from '../externs/clock.js';
-import type { Resource, ResourceOf } from '../ir/resources.js';
+import { readSource } from '../files.js';
 import { LIMITS } from '../limits.js';
 import { fail, plural, suggest } from '../syntax/diagnostics.js';
+import { placeOf, SourceText } from '../syntax/source.js';
 import type { Program } from './program.js';
 
 const ENGINES = { compiled: compiledEngine, interpreter: interpreterEngine };
@@ -36,6 +40,20 @@ export interface DigestMessage {
   fields: Record<string, bigint>;
 }
 
+export interface LogMessage {
+  text: string;
+  file: string;
+  line: number;
+}
+
+/** Something that the program did and probably did not mean to. */
+export interface RaisedNotice {
+  message: string;
+  count: number;
+  file?: string;
+  line?: number;
+}
+
 export interface Statistics {
   packets: { in: number; out: number; dropped: number };
   /** Packets sent, by port. */
@@ -49,6 +67,8 @@ export interface Statistics {
 export class Switch {
   /** @internal */
   readonly device: Device;
+  /** @internal */
+  readonly plane: ControlPlane;
   readonly #sent: SentPacket[] = [];
 
   constructor(
@@ -67,6 +87,19 @@ export class Switch {
         void this.#sent.push({ port, bytes: room.buffer.bytes.slice(0, length), time: clock.now }),
     };
     this.device = new Device(program.build, program.machine, { engine: ENGINES[engine], clock, seed, sink });
+    this.plane = new ControlPlane(this.device);
+  }
+
+  /**
+   * Runs simple_switch_CLI commands, or loads the P4 tutorials' runtime JSON. Throws an `InputError` that lists
+   * the faulty lines; the others have taken effect by then.
+   */
+  load(text: string, { fileName = 'entries' }: { fileName?: string } = {}): LoadResult {
+    return loadEntries(new SourceText(fileName, text), this.plane);
+  }
+
+  loadFile(path: string): LoadResult {
+    return loadEntries(readSource(path), this.plane);
   }
 
   /**
@@ -92,19 +125,25 @@ export class Switch {
 
   /** Also finds a parser's value set. Like all names here, it may be shortened to an ending that is unique. */
   table(name: string): TableHandle {
-    return new TableHandle(this.device.state.of(this.#find('table', name)));
+    return new TableHandle(this.plane.table(name));
+  }
+
+  /** Also finds an action selector. */
+  actionProfile(name: string): ProfileHandle {
+    const profile = this.plane.profile(name);
+    return new ProfileHandle(profile, this.plane.actionsOf(profile));
   }
 
   register(name: string): RegisterHandle {
-    return new RegisterHandle(this.device.state.of(this.#find('register', name)));
+    return this.plane.register(name);
   }
 
   counter(name: string): CounterHandle {
-    return new CounterHandle(this.device.state.of(this.#find('counter', name)));
+    return this.plane.counter(name);
   }
 
   meter(name: string): MeterHandle {
-    return new MeterHandle(this.device.state.of(this.#find('meter', name)));
+    return this.plane.meter(name);
   }
 
   setMulticastGroup(group: number, replicas: readonly (number | { port: number; instance: number })[]): void {
@@ -118,6 +157,11 @@ export class Switch {
     this.device.chassis.replication.setSession(id, session);
   }
 
+  /** Sets the queue before one port's egress, or all of them. */
+  setQueue(settings: QueueSettings, port?: number): void {
+    this.plane.setQueue(settings, port);
+  }
+
   /** The listener runs once the packet that caused the digest is done, so it may send packets itself. */
   onDigest(listener: (digest: DigestMessage) => void): void {
     const { listeners, clock } = this.device.state;
@@ -129,6 +173,25 @@ export class Switch {
     };
   }
 
+  /** Listens to `log_msg`, in the same manner as `onDigest`. */
+  onLog(listener: (message: LogMessage) => void): void {
+    const { listeners, clock } = this.device.state;
+    const earlier = listeners.log;
+    listeners.log = (text, at) => {
+      earlier?.(text, at);
+      const { file, line } = placeOf(at);
+      clock.at(clock.now, () => listener({ text, file, line }));
+    };
+  }
+
+  /** The traps that packets have met so far, each once. */
+  notices(): RaisedNotice[] {
+    return this.device.state.notices.raised().map(({ message, count, at }) => {
+      const place = at && placeOf(at);
+      return { message, count, file: place?.file, line: place?.line };
+    });
+  }
+
   statistics(): Statistics {
     const { received, sent, drops, recirculations } = this.device.chassis;
     const sum = (counts: Iterable<number>): number => [...counts].reduce((total, count) => total + count, 0);
@@ -138,9 +201,5 @@ export class Switch {
       drops: Object.fromEntries(drops),
       recirculations,
     };
-  }
-
-  #find<K extends Resource['kind']>(kind: K, name: string): ResourceOf<K> {
-    return findResource(this.program.build.pipeline, kind, name);
   }
 }

@@ -14,6 +14,16 @@ export interface MirrorSession {
   readonly maxLength?: number;
 }
 
+const MAX_GROUP = 0xffff;
+const MAX_INSTANCE = 0xffff;
+/** bmv2 keeps a session's id in 15 bits. */
+export const MAX_SESSION = 0x7fff;
+
+function requireId(id: number, noun: string, max: number): void {
+  if (!Number.isInteger(id) || id < 0 || id > max)
+    fail(`there is no ${noun} ${id}: ${noun}s run from 0 to ${max}`);
+}
+
 /** Multicast groups and mirror sessions. */
 export class Replication {
   readonly groups = new Map<number, readonly Replica[]>();
@@ -22,16 +32,21 @@ export class Replication {
   constructor(readonly portCount: number) {}
 
   requirePort(port: number): void {
-    if (!Number.isInteger(port) || port < 0 || port >= this.portCount)
-      fail(`there is no port ${port}: ports run from 0 to ${this.portCount - 1}`);
+    requireId(port, 'port', this.portCount - 1);
   }
 
   setGroup(group: number, replicas: readonly Replica[]): void {
-    for (const { port } of replicas) this.requirePort(port);
+    requireId(group, 'multicast group', MAX_GROUP);
+    for (const { port, instance } of replicas) {
+      this.requirePort(port);
+      requireId(instance, 'replication id', MAX_INSTANCE);
+    }
     this.groups.set(group, replicas);
   }
 
   setSession(id: number, session: MirrorSession): void {
+    requireId(id, 'mirror session', MAX_SESSION);
+    if (session.group !== undefined) requireId(session.group, 'multicast group', MAX_GROUP);
     if (session.port !== undefined) this.requirePort(session.port);
     this.sessions.set(id, session);
   }

@@ -1,8 +1,8 @@
 import { MAX_PRIORITY, type ActionCall, type Match, type NamedField, type Table } from '../ir/resources.js';
 import { fail, plural } from '../syntax/diagnostics.js';
-import type { Entry, Outcome, TableState } from '../tables/table-state.js';
+import type { Outcome, TableState } from '../tables/table-state.js';
 import { findNamed } from './names.js';
-import { toMatch, toNumber, type FieldMatch, type FieldValue } from './values.js';
+import { fromMatch, requireWhole, toMatch, toNumber, type FieldMatch, type FieldValue } from './values.js';
 
 /** In order, or by name. */
 export type Fields<T> = readonly T[] | Readonly<Record<string, T>>;
@@ -21,6 +21,13 @@ export interface KeySpec {
   /** The highest wins. A table with a ternary, range or optional key needs one. */
   priority?: number;
 }
+
+/** An entry as it is read back. `add` takes it as it is. */
+export type TableEntry = {
+  handle: number;
+  match: Record<string, FieldMatch>;
+  priority?: number;
+} & ({ action: string; arguments: Record<string, bigint> } | { member: number } | { group: number });
 
 function inOrder<T>(
   given: Fields<T>,
@@ -67,10 +74,31 @@ export class TableHandle {
     return this.#state.size;
   }
 
+  /** In the order of their handles. */
+  entries(): TableEntry[] {
+    const { table, layout } = this.#state;
+    const byName = <T>(fields: readonly NamedField[], values: readonly T[]): Record<string, T> =>
+      Object.fromEntries(fields.map(({ name }, index) => [name, values[index]]));
+    const described = (outcome: Outcome) => {
+      if (!('action' in outcome)) return outcome;
+      const { name = '', parameters = [] } = table.actions[outcome.action] ?? {};
+      return { action: name, arguments: byName(parameters, outcome.arguments) };
+    };
+    return this.#state.entries().map(({ row, matches, priority, outcome }) => ({
+      handle: row - 1,
+      match: byName(
+        table.keys,
+        matches.map((match, index) => fromMatch(match, table.keys[index])),
+      ),
+      ...(layout.prioritised && { priority }),
+      ...described(outcome),
+    }));
+  }
+
   /** Returns the entry's handle, which also indexes the table's direct counters and meters. */
   add(entry: KeySpec & (OutcomeSpec | { action?: undefined })): number {
     const { matches, priority } = this.#key(entry);
-    return this.#state.add({ matches, priority, outcome: this.#outcome(entry) }).row - 1;
+    return this.#state.add({ matches, priority, outcome: this.#outcome(entry) }) - 1;
   }
 
   modify(entry: number | KeySpec, outcome: OutcomeSpec): void {
@@ -95,27 +123,21 @@ export class TableHandle {
     const values = inOrder(match, table.keys, 'key', `table '${table.name}'`);
     if (layout.prioritised && priority === undefined && !table.isValueSet)
       fail(`an entry of table '${table.name}' needs a priority`);
-    if (
-      priority !== undefined &&
-      !(Number.isInteger(priority) && priority >= 0 && priority <= MAX_PRIORITY)
-    ) {
-      fail(`a priority must be a whole number from 0 to ${MAX_PRIORITY}`);
-    }
+    requireWhole(priority ?? 0, 'a priority', MAX_PRIORITY);
     return { matches: table.keys.map((key, index) => toMatch(values[index], key)), priority: priority ?? 0 };
   }
 
-  #find(entry: number | KeySpec): Entry {
-    if (typeof entry === 'number')
-      return this.#state.entryAt(entry + 1) ?? fail(`table '${this.name}' has no entry with handle ${entry}`);
+  #find(entry: number | KeySpec): number {
+    if (typeof entry === 'number') return this.#state.rowOf(entry);
     const { matches, priority } = this.#key(entry);
-    return this.#state.find(matches, priority) ?? fail(`table '${this.name}' has no entry with this key`);
+    return this.#state.rowWith(matches, priority);
   }
 
   #outcome(spec: OutcomeSpec | { action?: undefined }): Outcome {
     const { table } = this.#state;
     if ('member' in spec) return { member: spec.member };
     if ('group' in spec) return { group: spec.group };
-    if (spec.action !== undefined) return toActionCall(table, spec);
+    if (spec.action) return toActionCall(table, spec);
     return table.isValueSet ? table.defaultCall : fail(`an entry of table '${table.name}' needs an action`);
   }
 }

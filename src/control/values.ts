@@ -3,8 +3,7 @@ import { allOnes } from '../ir/arithmetic.js';
 import { bytesToBigInt } from '../ir/bytes.js';
 import type { Match, NamedField, TableKey } from '../ir/resources.js';
 import { fail, plural } from '../syntax/diagnostics.js';
-import type { Position } from '../syntax/source.js';
-import { prefixMask } from '../tables/key-layout.js';
+import { prefixLength, prefixMask } from '../tables/key-layout.js';
 
 /** A string is a decimal, hexadecimal, octal or binary number, or an IPv4, IPv6 or MAC address. */
 export type FieldValue = number | bigint | boolean | string | Uint8Array;
@@ -16,11 +15,20 @@ export type FieldMatch =
   | { value: FieldValue; mask: FieldValue }
   | { low: FieldValue; high: FieldValue };
 
+const IPV4 = /^(\d{1,3})\.(\d{1,3})\.(\d{1,3})\.(\d{1,3})$/;
+const MAC = /^[\da-f]{1,2}(:[\da-f]{1,2}){5}$/i;
+const NUMBER = /^(\d+|0x[\da-f]+|0b[01]+|0o[0-7]+)$/i;
+
 function parseIPv4(text: string): bigint | undefined {
-  const parts = /^(\d{1,3})\.(\d{1,3})\.(\d{1,3})\.(\d{1,3})$/.exec(text)?.slice(1).map(Number);
-  return parts?.every((part) => part < 256)
-    ? BigInt(parts.reduce((sum, part) => sum * 256 + part))
-    : undefined;
+  const parts = IPV4.exec(text);
+  if (!parts) return undefined;
+  let address = 0;
+  for (let part = 1; part <= 4; part++) {
+    const byte = Number(parts[part]);
+    if (byte > 255) return undefined;
+    address = address * 256 + byte;
+  }
+  return BigInt(address);
 }
 
 function parseIPv6(text: string): bigint | undefined {
@@ -35,18 +43,38 @@ function parseIPv6(text: string): bigint | undefined {
 }
 
 export function parseNumber(text: string): bigint | undefined {
-  if (/^(\d+|0x[\da-f]+|0b[01]+|0o[0-7]+)$/i.test(text)) return BigInt(text);
-  if (/^[\da-f]{1,2}(:[\da-f]{1,2}){5}$/i.test(text))
-    return BigInt(
-      `0x${text
-        .split(':')
-        .map((byte) => byte.padStart(2, '0'))
-        .join('')}`,
-    );
-  return text.includes(':') ? parseIPv6(text) : parseIPv4(text);
+  if (NUMBER.test(text)) return BigInt(text);
+  if (text.includes('_'))
+    return /^\w+$/.test(text) ? parseNumber(text.replaceAll('_', '') || '?') : undefined;
+  if (!text.includes(':')) return parseIPv4(text);
+  if (!MAC.test(text)) return parseIPv6(text);
+  return BigInt(text.split(':').reduce((address, byte) => address * 256 + parseInt(byte, 16), 0));
 }
 
-export function toNumber(value: FieldValue, { name, width }: NamedField, at?: Position): bigint {
+/** Spells a value in the manner of `example`. */
+function spellLike(example: FieldValue, value: bigint): string {
+  const text = String(example);
+  const groups = (count: number, bits: number): bigint[] =>
+    Array.from({ length: count }, (_, index) =>
+      BigInt.asUintN(bits, value >> BigInt(bits * (count - 1 - index))),
+    );
+  if (IPV4.test(text)) return groups(4, 8).join('.');
+  if (MAC.test(text))
+    return groups(6, 8)
+      .map((byte) => byte.toString(16).padStart(2, '0'))
+      .join(':');
+  if (!text.includes(':')) return /^\d+$/.test(text) ? String(value) : `0x${value.toString(16)}`;
+  return groups(8, 16)
+    .map((group) => group.toString(16))
+    .join(':')
+    .replace(/^0(:0)+$|(:0){2,}$/, '::');
+}
+
+/** A negative number that fits in `width` bits, as its two's complement; anything else as it is. */
+export const twosComplement = (value: bigint, width: number): bigint =>
+  BigInt.asIntN(width, value) === value ? BigInt.asUintN(width, value) : value;
+
+export function toNumber(value: FieldValue, { name, width }: NamedField): bigint {
   const number =
     typeof value === 'string'
       ? parseNumber(value)
@@ -58,27 +86,27 @@ export function toNumber(value: FieldValue, { name, width }: NamedField, at?: Po
   if (number === undefined)
     fail(
       `'${String(value)}' is not a value for '${name}'`,
-      at,
+      undefined,
       'write a number, or an IPv4, IPv6 or MAC address',
     );
-  if (number < 0n || number >> BigInt(width) !== 0n) {
+  if (BigInt.asUintN(width, number) !== number) {
     fail(
       `${String(value)} does not fit '${name}', which has ${plural(width, 'bit')}`,
-      at,
-      `the largest value is ${allOnes(width)}`,
+      undefined,
+      number < 0n ? 'the smallest value is 0' : `the largest value is ${allOnes(width)}`,
     );
   }
   return number;
 }
 
 function parseMatch(text: string): FieldMatch {
-  const [, first, separator, second] = /^(.+?)(\/|&&&|->)(.+)$/.exec(text) ?? [];
-  if (separator === '/') return { value: first, prefixLength: Number(second) };
-  return separator === '&&&'
-    ? { value: first, mask: second }
-    : separator
-      ? { low: first, high: second }
-      : text;
+  let at = text.indexOf('/');
+  if (at > 0) {
+    const length = text.slice(at + 1);
+    return { value: text.slice(0, at), prefixLength: /^\d+$/.test(length) ? Number(length) : NaN };
+  }
+  if ((at = text.indexOf('&&&')) > 0) return { value: text.slice(0, at), mask: text.slice(at + 3) };
+  return (at = text.indexOf('->')) > 0 ? { low: text.slice(0, at), high: text.slice(at + 2) } : text;
 }
 
 const SPELLINGS: Record<string, string | undefined> = {
@@ -87,40 +115,69 @@ const SPELLINGS: Record<string, string | undefined> = {
   range: 'LOW->HIGH',
 };
 
-/** Undefined matches anything. */
-export function toMatch(given: FieldMatch | undefined, key: TableKey, at?: Position): Match {
+export const spellingOf = ({ matchKind }: TableKey): string =>
+  Object.hasOwn(SPELLINGS, matchKind) ? SPELLINGS[matchKind]! : 'VALUE&&&MASK';
+
+function wrongKind(key: TableKey): never {
+  fail(`key '${key.name}' is matched by '${key.matchKind}'`, undefined, `write ${spellingOf(key)}`);
+}
+
+/** Told of a prefix with bits set beyond its length. `network` is the value without them. */
+export type HostBitsListener = (message: string, network: string, length: number) => void;
+
+/** Undefined matches anything. Bits beyond a prefix or outside a mask are left out. */
+export function toMatch(given: FieldMatch | undefined, key: TableKey, onHostBits?: HostBitsListener): Match {
   const { name, width, matchKind } = key;
-  const full = allOnes(width);
   const input = typeof given === 'string' ? parseMatch(given) : given;
-  const wrongKind = (): never =>
-    fail(`key '${name}' is matched by '${matchKind}'`, at, `write ${SPELLINGS[matchKind] ?? 'VALUE&&&MASK'}`);
-  const number = (value: FieldValue): bigint => toNumber(value, key, at);
   if (input === undefined) {
-    if (matchKind === 'exact') fail(`exact key '${name}' needs a value`, at);
+    if (matchKind === 'exact') fail(`exact key '${name}' needs a value`);
     return matchKind === 'range'
-      ? { kind: 'range', low: 0n, high: full }
+      ? { kind: 'range', low: 0n, high: allOnes(width) }
       : { kind: 'masked', value: 0n, mask: 0n };
   }
-  if (typeof input !== 'object' || input instanceof Uint8Array) {
-    const value = number(input);
+  if (typeof input !== 'object' || input === null || input instanceof Uint8Array) {
+    const value = toNumber(input, key);
     return matchKind === 'range'
       ? { kind: 'range', low: value, high: value }
-      : { kind: 'masked', value, mask: full };
+      : { kind: 'masked', value, mask: allOnes(width) };
   }
   if ('low' in input) {
-    if (matchKind !== 'range') wrongKind();
-    const [low, high] = [number(input.low), number(input.high)];
-    return low <= high
-      ? { kind: 'range', low, high }
-      : fail(`the range of '${name}' is empty`, at, 'the low bound comes first');
+    if (matchKind !== 'range') wrongKind(key);
+    const [low, high] = [toNumber(input.low, key), toNumber(input.high, key)];
+    if (low > high) fail(`the range of '${name}' is empty`, undefined, 'the low bound comes first');
+    return { kind: 'range', low, high };
   }
-  if (matchKind === 'exact' || matchKind === 'range' || (matchKind === 'lpm' && 'mask' in input)) wrongKind();
-  if (
-    'prefixLength' in input &&
-    !(Number.isInteger(input.prefixLength) && input.prefixLength >= 0 && input.prefixLength <= width)
-  ) {
-    fail(`the prefix length of '${name}' must be from 0 to ${width}`, at);
+  if (matchKind === 'exact' || matchKind === 'range') wrongKind(key);
+  const value = toNumber(input.value, key);
+  if ('mask' in input) {
+    if (matchKind === 'lpm') wrongKind(key);
+    const mask = toNumber(input.mask, key);
+    return { kind: 'masked', value: value & mask, mask };
   }
-  const mask = 'mask' in input ? number(input.mask) : prefixMask(input.prefixLength, width);
-  return { kind: 'masked', value: number(input.value) & mask, mask };
+  const length = input.prefixLength;
+  if (!(Number.isInteger(length) && length >= 0 && length <= width))
+    fail(`the prefix length of '${name}' must be from 0 to ${width}`);
+  const mask = prefixMask(length, width);
+  const network = value & mask;
+  if (network !== value)
+    onHostBits?.(
+      `${String(input.value)} has bits set beyond its prefix of ${plural(length, 'bit')}`,
+      spellLike(input.value, network),
+      length,
+    );
+  return { kind: 'masked', value: network, mask };
+}
+
+/** The inverse of `toMatch`. */
+export function fromMatch(match: Match, { matchKind }: TableKey): FieldMatch {
+  if (match.kind === 'range') return { low: match.low, high: match.high };
+  const { value, mask } = match;
+  if (matchKind === 'exact') return value;
+  return matchKind === 'lpm' ? { value, prefixLength: prefixLength(mask) } : { value, mask };
+}
+
+export function requireWhole(value: number, what: string, max: number, min = 0): number {
+  if (!(Number.isInteger(value) && value >= min && value <= max))
+    fail(`${what} must be a whole number from ${min} to ${max}`);
+  return value;
 }

@@ -102,8 +102,11 @@ export class MeterState {
     return cell ? { committed: cell.committed.rate, peak: cell.peak.rate } : this.#shared;
   }
 
-  reset(index: number): void {
-    this.#cells.delete(index);
+  /** One cell, or all. */
+  reset(index?: number): void {
+    if (index !== undefined) return void this.#cells.delete(index);
+    this.#cells.clear();
+    this.#shared = undefined;
   }
 
   mark(

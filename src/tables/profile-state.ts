@@ -14,6 +14,8 @@ export class ProfileState {
   readonly groups: (number[] | undefined)[] = [];
   /** Changes whenever a member does, so that tables know to encode the members again. */
   version = 0;
+  /** How many table entries lead to each member and group. */
+  readonly #uses = { member: [] as number[], group: [] as number[] };
 
   constructor(readonly profile: ActionProfile) {}
 
@@ -32,6 +34,7 @@ export class ProfileState {
     this.member(handle);
     if (this.groups.some((group) => group?.includes(handle)))
       fail(`member ${handle} of '${this.profile.name}' is still in a group`);
+    this.#requireUnused('member', handle);
     this.members[handle] = undefined;
     this.version++;
   }
@@ -43,6 +46,7 @@ export class ProfileState {
 
   deleteGroup(handle: number): void {
     this.group(handle);
+    this.#requireUnused('group', handle);
     this.groups[handle] = undefined;
   }
 
@@ -60,6 +64,24 @@ export class ProfileState {
     members.splice(members.indexOf(member), 1);
   }
 
+  /** No table may lead to a member or a group any longer. */
+  reset(): void {
+    this.members.length = this.groups.length = 0;
+    this.version++;
+  }
+
+  countUse(outcome: ActionCall | { member: number } | { group: number }, change: number): void {
+    if ('action' in outcome) return;
+    const [uses, handle] =
+      'member' in outcome ? [this.#uses.member, outcome.member] : [this.#uses.group, outcome.group];
+    uses[handle] = (uses[handle] ?? 0) + change;
+  }
+
+  #requireUnused(kind: 'member' | 'group', handle: number): void {
+    if (this.#uses[kind][handle])
+      fail(`a table entry still uses ${kind} ${handle} of '${this.profile.name}'`);
+  }
+
   member(handle: number): Member {
     return this.members[handle] ?? fail(`'${this.profile.name}' has no member ${handle}`);
   }
@@ -70,7 +92,7 @@ export class ProfileState {
 }
 
 /** Like bmv2, uses the lowest free handle. */
-function takeHandle<T>(slots: (T | undefined)[], value: T): number {
+export function takeHandle<T>(slots: (T | undefined)[], value: T): number {
   const free = slots.indexOf(undefined);
   slots[free < 0 ? slots.length : free] = value;
   return free < 0 ? slots.length - 1 : free;

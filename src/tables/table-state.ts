@@ -1,7 +1,8 @@
-import { totalLanes, writeLanes } from '../ir/lanes.js';
+import { readAllLanes, totalLanes, writeLanes } from '../ir/lanes.js';
 import type { ActionCall, Match, Table } from '../ir/resources.js';
 import { fail, plural } from '../syntax/diagnostics.js';
-import type { Position } from '../syntax/source.js';
+import { placeOf, type Position, type SourceText } from '../syntax/source.js';
+import { EntryKeys } from './entry-keys.js';
 import { DirectLookup, HashLookup } from './exact.js';
 import { KeyLayout, prefixLength } from './key-layout.js';
 import { withRoom, type Lookup } from './lookup.js';
@@ -11,13 +12,14 @@ import { TreeLookup } from './tree.js';
 /** What an entry leads to. */
 export type Outcome = ActionCall | { readonly member: number } | { readonly group: number };
 
+/** A copy of an entry, as it was when it was asked for. */
 export interface Entry {
   /** From 1 up. Its handle in bmv2's terms is one less. */
   readonly row: number;
   readonly matches: readonly Match[];
   /** The highest wins. 0 in a table without priorities. */
   readonly priority: number;
-  outcome: Outcome;
+  readonly outcome: Outcome;
   readonly constant?: boolean;
   /** Where it was written, if in a file. */
   readonly at?: Position;
@@ -28,6 +30,9 @@ const DEFAULT_SIZE = 1024;
 const NO_ACTION = -1;
 const MEMBER = -2;
 const GROUP = -3;
+const Use = { free: 0, changeable: 1, constant: 2 } as const;
+/** bmv2 counts the reuses of a row in the bits of a handle above these. */
+const HANDLE_ROWS = 1 << 24;
 const LOOKUPS = { direct: DirectLookup, hash: HashLookup, tree: TreeLookup };
 
 /** The entries of one table in one switch. */
@@ -44,9 +49,15 @@ export class TableState {
   /** Laid out like `data`, with a row for each member of the profile after one for no action. */
   memberData = new Int32Array(0);
 
-  #rows: (Entry | undefined)[] = [undefined];
-  #freeRows: number[] = [];
-  readonly #byIdentity = new Map<bigint, Entry>();
+  #keys: EntryKeys;
+  /** The `Use` of each row. Like bmv2, a new entry takes the lowest free one. */
+  #uses = new Int32Array(4);
+  #lowestFree = 1;
+  #end = 1;
+  /** Where each row was written: its file, and an offset and a length. */
+  readonly #sources: (SourceText | undefined)[] = [undefined];
+  #spans = new Int32Array(0);
+  readonly #prefixKey: number;
   #memberVersion = -1;
 
   constructor(
@@ -55,75 +66,122 @@ export class TableState {
   ) {
     this.layout = new KeyLayout(table);
     this.lookup = new LOOKUPS[this.layout.structure](this.layout);
+    this.#keys = new EntryKeys(table.keys);
+    this.#prefixKey = table.keys.findIndex((key) => key.matchKind === 'lpm');
     this.stride = strideOf(table);
     this.data = new Int32Array(4 * this.stride);
     this.capacity = Math.max(table.size ?? DEFAULT_SIZE, table.entries.length);
     this.#encode(this.data, 0, (this.defaultOutcome = table.defaultCall));
-    for (const { call, ...entry } of table.entries) {
-      // An entry that repeats an earlier one can never win.
-      if (!this.find(entry.matches, entry.priority)) this.#insert({ ...entry, outcome: call });
-    }
+    this.#insertInitial(table.entries);
   }
 
   get size(): number {
-    return this.#byIdentity.size;
+    return this.#keys.count;
   }
 
   /** In the order of their rows. */
   entries(): Entry[] {
-    return this.#rows.filter((entry) => entry !== undefined);
+    return this.#rows().map((row) => this.entryAt(row)!);
   }
 
   entryAt(row: number): Entry | undefined {
-    return this.#rows[row];
+    if (!this.#uses[row]) return undefined;
+    const source = this.#sources[row];
+    return {
+      row,
+      matches: this.#keys.matchesOf(row),
+      priority: this.#keys.priorityOf(row),
+      outcome: this.#outcomeOf(row),
+      constant: this.#uses[row] === Use.constant,
+      at: source && { source, offset: this.#spans[2 * row], length: this.#spans[2 * row + 1] },
+    };
   }
 
-  find(matches: readonly Match[], priority: number): Entry | undefined {
-    return this.#byIdentity.get(this.#identity(matches, priority));
+  /** The row of the entry with this handle, which must exist. */
+  rowOf(handle: number): number {
+    const row = (handle % HANDLE_ROWS) + 1;
+    return this.#uses[row] ? row : fail(`table '${this.table.name}' has no entry with handle ${handle}`);
   }
 
-  add(entry: Omit<Entry, 'row'>): Entry {
-    const { name, keys, constantEntries } = this.table;
+  /** The row of the entry with this key, which must exist. */
+  rowWith(matches: readonly Match[], priority: number): number {
+    return this.find(matches, priority) || fail(`table '${this.table.name}' has no entry with this key`);
+  }
+
+  /** The row of the entry with this key, or 0. */
+  find(matches: readonly Match[], priority: number): number {
+    return this.#keys.find(matches, this.layout.prioritised ? priority : 0);
+  }
+
+  /** Returns the entry's row. */
+  add(entry: Omit<Entry, 'row'>): number {
+    const { name, keys, isValueSet } = this.table;
     if (keys.length === 0)
-      fail(`table '${name}' has no key, so it takes no entries`, entry.at, 'set its default action');
-    if (constantEntries) fail(`table '${name}' has constant entries`, entry.at);
-    if (this.size >= this.capacity) {
-      fail(`table '${name}' is full: it holds ${plural(this.capacity, 'row')}`, entry.at, "raise its 'size'");
+      fail(`table '${name}' has no key, so it takes no entries`, undefined, 'set its default action');
+    this.#requireOpen();
+    if (this.size >= this.capacity && !this.find(entry.matches, entry.priority)) {
+      const hint = this.table.size === undefined ? "give it a 'size'" : "raise its 'size'";
+      const what = isValueSet ? 'value set' : 'table';
+      fail(
+        `${what} '${name}' is full: it holds ${plural(this.capacity, 'row')}`,
+        undefined,
+        `${hint} in the program`,
+      );
     }
     this.#check(entry.outcome);
     return this.#insert(entry);
   }
 
-  modify(entry: Entry, outcome: Outcome): void {
-    this.#requireChangeable(entry);
+  modify(row: number, outcome: Outcome): void {
+    this.#requireChangeable(row);
     this.#check(outcome);
-    this.#encode(this.data, entry.row, (entry.outcome = outcome));
+    this.#release(row);
+    this.#store(row, outcome);
   }
 
-  delete(entry: Entry): void {
-    this.#requireChangeable(entry);
-    this.lookup.remove(entry.row, entry.matches);
-    this.#byIdentity.delete(this.#identity(entry.matches, entry.priority));
-    this.#rows[entry.row] = undefined;
-    this.#freeRows.push(entry.row);
+  delete(row: number): void {
+    this.#requireChangeable(row);
+    this.#release(row);
+    this.lookup.remove(row, this.#keys.matchesOf(row));
+    this.#keys.remove(row);
+    this.#uses[row] = Use.free;
+    this.#lowestFree = Math.min(this.#lowestFree, row);
   }
 
   /** Deletes every entry that is not constant. */
   clear(): void {
-    const kept = this.entries().filter((entry) => entry.constant);
-    this.#rows = [undefined];
-    this.#freeRows = [];
-    this.#byIdentity.clear();
+    if (this.table.constantEntries) return;
+    const rows = this.#rows();
+    if (rows.some((row) => this.#uses[row] === Use.constant)) {
+      for (const row of rows) if (this.#uses[row] !== Use.constant) this.delete(row);
+      return;
+    }
+    for (const row of rows) this.#release(row);
+    this.#uses.fill(Use.free);
+    this.#lowestFree = this.#end = 1;
+    this.#keys = new EntryKeys(this.table.keys);
     this.lookup = new LOOKUPS[this.layout.structure](this.layout);
-    for (const entry of kept) this.#insert(entry);
+  }
+
+  /** Goes back to the program's own entries and default. */
+  reset(): void {
+    this.clear();
+    this.setDefault();
+    this.#insertInitial(this.table.entries);
   }
 
   /** Without an outcome, goes back to the program's own. */
   setDefault(outcome?: Outcome): void {
-    if (outcome && this.table.constantDefault)
-      fail(`the default action of table '${this.table.name}' is constant`);
+    const { name, constantDefault, defaultCall } = this.table;
+    if (outcome && constantDefault)
+      fail(
+        `the default action of table '${name}' is constant`,
+        undefined,
+        "remove 'const' from it in the program",
+      );
     if (outcome) this.#check(outcome);
-    this.#encode(this.data, 0, (this.defaultOutcome = outcome ?? this.table.defaultCall));
+    this.#release(0);
+    this.#store(0, (this.defaultOutcome = outcome ?? defaultCall));
   }
 
   /** In a table with a profile: where in `memberData` the action for a row and a selector's hash lies. */
@@ -151,8 +209,24 @@ export class TableState {
     });
   }
 
-  #requireChangeable(entry: Entry): void {
-    if (entry.constant) fail(`this entry of table '${this.table.name}' is constant`);
+  #rows(): number[] {
+    const rows: number[] = [];
+    for (let row = 1; row < this.#end; row++) if (this.#uses[row]) rows.push(row);
+    return rows;
+  }
+
+  #requireOpen(): void {
+    if (this.table.constantEntries)
+      fail(
+        `table '${this.table.name}' has constant entries`,
+        undefined,
+        "remove 'const' from them in the program",
+      );
+  }
+
+  #requireChangeable(row: number): void {
+    this.#requireOpen();
+    if (this.#uses[row] === Use.constant) fail(`this entry of table '${this.table.name}' is constant`);
   }
 
   /** Like bmv2, this does not hold the control plane to `@defaultonly` and `@tableonly`. */
@@ -161,42 +235,72 @@ export class TableState {
     if ('action' in outcome) return;
     if (!this.profile) fail(`table '${name}' has no action profile`);
     if ('member' in outcome) this.profile.member(outcome.member);
-    else this.profile.group(outcome.group);
+    else if (this.profile.group(outcome.group).length === 0)
+      fail(
+        `group ${outcome.group} of '${this.profile.profile.name}' is empty`,
+        undefined,
+        'add a member to it first',
+      );
   }
 
-  /** One number that is the same for two entries only if one repeats the other. */
-  #identity(matches: readonly Match[], priority: number): bigint {
-    const { keys } = this.table;
-    // Map hashes a BigInt by its low 64 bits alone, so those get a digest of the whole.
-    let identity = this.layout.prioritised ? BigInt(priority) : 0n;
-    for (let key = 0; key < keys.length; key++) {
-      const match = matches[key];
-      const width = BigInt(keys[key].width);
-      if (match.kind === 'range') identity = (((identity << width) | match.low) << width) | match.high;
-      else identity = (((identity << width) | match.mask) << width) | match.value;
+  #insertInitial(entries: Table['entries']): void {
+    for (const { call, ...entry } of entries) {
+      // An entry that repeats an earlier one can never win.
+      if (!this.find(entry.matches, entry.priority)) this.#insert({ ...entry, outcome: call });
     }
-    return (identity << 32n) | (identity % 4294967291n);
   }
 
-  #insert({ matches, priority: given, outcome, constant, at }: Omit<Entry, 'row'>): Entry {
+  #insert({ matches, priority: given, outcome, constant, at }: Omit<Entry, 'row'>): number {
     const priority = this.layout.prioritised ? given : 0;
-    const identity = this.#identity(matches, priority);
-    if (this.#byIdentity.has(identity))
-      fail(`table '${this.table.name}' already has an entry with this key`, at);
-    const row = this.#freeRows.pop() ?? this.#rows.length;
-    const entry: Entry = { row, matches, priority, outcome, constant, at };
-    this.#rows[row] = entry;
-    this.#byIdentity.set(identity, entry);
-    this.#encode((this.data = withRoom(this.data, (row + 1) * this.stride)), row, outcome);
-    this.lookup.insert(row, matches, this.#rank(entry));
+    const row = this.size + 1 === this.#end ? this.#end : this.#uses.indexOf(Use.free, this.#lowestFree);
+    const twin = this.#keys.add(row, matches, priority);
+    if (twin) this.#refuseRepeat(twin);
+    this.#lowestFree = row + 1;
+    this.#end = Math.max(this.#end, row + 1);
+    (this.#uses = withRoom(this.#uses, row + 1))[row] = constant ? Use.constant : Use.changeable;
+    this.#sources[row] = at?.source;
+    if (at) {
+      (this.#spans = withRoom(this.#spans, 2 * row + 2))[2 * row] = at.offset;
+      this.#spans[2 * row + 1] = at.length;
+    }
+    this.data = withRoom(this.data, (row + 1) * this.stride);
+    this.#store(row, outcome);
+    this.lookup.insert(row, matches, this.#rank(matches, priority));
     for (const state of this.attached) state.reset(row);
-    return entry;
+    return row;
   }
 
-  #rank({ matches, priority }: Entry): number {
-    if (this.layout.prioritised || this.layout.structure !== 'tree') return priority;
-    const match = matches[this.table.keys.findIndex((key) => key.matchKind === 'lpm')];
+  #refuseRepeat(row: number): never {
+    const { at } = this.entryAt(row)!;
+    const place = at && placeOf(at);
+    const key = this.layout.prioritised ? 'key and priority' : 'key';
+    const earlier = place ? `the one at ${place.file}:${place.line}` : 'that one';
+    const hint = `remove ${earlier}, or modify it (its handle is ${row - 1})`;
+    fail(`table '${this.table.name}' already has an entry with this ${key}`, undefined, hint);
+  }
+
+  #rank(matches: readonly Match[], priority: number): number {
+    if (this.layout.prioritised || this.#prefixKey < 0) return priority;
+    const match = matches[this.#prefixKey];
     return match.kind === 'masked' ? prefixLength(match.mask) : 0;
+  }
+
+  #store(row: number, outcome: Outcome): void {
+    this.#encode(this.data, row, outcome);
+    this.profile?.countUse(outcome, 1);
+  }
+
+  #release(row: number): void {
+    this.profile?.countUse(this.#outcomeOf(row), -1);
+  }
+
+  #outcomeOf(row: number): Outcome {
+    const at = row * this.stride;
+    const action = this.data[at];
+    if (action === MEMBER) return { member: this.data[at + 1] };
+    if (action === GROUP) return { group: this.data[at + 1] };
+    const widths = this.table.actions[action]?.parameters.map(({ width }) => width) ?? [];
+    return { action, arguments: readAllLanes(this.data, at + 1, widths) };
   }
 
   #encode(data: Int32Array, row: number, outcome: Outcome): void {
@@ -204,7 +308,8 @@ export class TableState {
     if ('action' in outcome) {
       data[at++] = outcome.action;
       const parameters = this.table.actions[outcome.action]?.parameters ?? [];
-      parameters.forEach(({ width }, index) => (at = writeLanes(data, at, width, outcome.arguments[index])));
+      for (let index = 0; index < parameters.length; index++)
+        at = writeLanes(data, at, parameters[index].width, outcome.arguments[index]);
     } else data.set('member' in outcome ? [MEMBER, outcome.member] : [GROUP, outcome.group], at);
   }
 }

@@ -1,0 +1,105 @@
+import type { Device } from '../arch/device.js';
+import type { Replication } from '../arch/replication.js';
+import type { Counter, Meter, Resource, ResourceOf, Table, TableAction } from '../ir/resources.js';
+import { fail } from '../syntax/diagnostics.js';
+import type { ProfileState } from '../tables/profile-state.js';
+import type { TableState } from '../tables/table-state.js';
+import { CounterHandle, MeterHandle, RegisterHandle } from './array-handles.js';
+import { MulticastNodes } from './multicast-nodes.js';
+import { findNamed } from './names.js';
+import { requireWhole } from './values.js';
+
+export interface QueueSettings {
+  /** How many packets may wait. It starts at 64. */
+  depth?: number;
+  /** It starts at Infinity, where no packet waits. */
+  packetsPerSecond?: number;
+}
+
+const NOUNS: Partial<Record<Resource['kind'], string>> = {
+  profile: 'action profile',
+  hash: 'hash calculation',
+};
+
+/** Finds the parts of one switch by name, for the library and for every reader of entries. */
+export class ControlPlane {
+  readonly replication: Replication;
+  readonly multicast: MulticastNodes;
+  readonly #tables = new Map<string, TableState>();
+
+  constructor(readonly device: Device) {
+    this.replication = device.chassis.replication;
+    this.multicast = new MulticastNodes(this.replication);
+  }
+
+  all<K extends Resource['kind']>(kind: K): ResourceOf<K>[] {
+    return this.device.state.pipeline.resources.filter((each): each is ResourceOf<K> => each.kind === kind);
+  }
+
+  find<K extends Resource['kind']>(kind: K, name: string): ResourceOf<K> {
+    return findNamed(this.all(kind), name, NOUNS[kind] ?? kind);
+  }
+
+  /** A table or a value set. */
+  table(name: string): TableState {
+    let table = this.#tables.get(name);
+    if (!table) this.#tables.set(name, (table = this.device.state.of(this.find('table', name))));
+    return table;
+  }
+
+  valueSet(name: string): TableState {
+    const sets = this.all('table').filter((table) => table.isValueSet);
+    return this.device.state.of(findNamed(sets, name, 'value set'));
+  }
+
+  profile(name: string): ProfileState {
+    return this.device.state.of(this.find('profile', name));
+  }
+
+  /** The actions of all the tables that share a profile. */
+  actionsOf({ profile }: ProfileState): TableAction[] {
+    const actions = this.all('table').flatMap((table) => (table.profile === profile ? table.actions : []));
+    return [...new Map(actions.map((action) => [action.name, action])).values()];
+  }
+
+  register(name: string): RegisterHandle {
+    return new RegisterHandle(this.device.state.of(this.find('register', name)));
+  }
+
+  counter(name: string): CounterHandle {
+    const counter = this.find('counter', name);
+    return new CounterHandle(this.device.state.of(counter), this.#ownerOf(counter));
+  }
+
+  meter(name: string): MeterHandle {
+    const meter = this.find('meter', name);
+    return new MeterHandle(this.device.state.of(meter), this.#ownerOf(meter));
+  }
+
+  /** Sets one port's queue, or all. */
+  setQueue({ depth, packetsPerSecond }: QueueSettings, port?: number): void {
+    if (port !== undefined) this.replication.requirePort(port);
+    if (depth !== undefined) requireWhole(depth, "a queue's depth", Number.MAX_SAFE_INTEGER);
+    if (packetsPerSecond !== undefined && !(packetsPerSecond > 0)) fail("a queue's rate must be above 0");
+    for (let each = port ?? 0; each <= (port ?? this.replication.portCount - 1); each++) {
+      const queue = this.device.chassis.queue(each);
+      if (depth !== undefined) queue.depth = depth;
+      if (packetsPerSecond !== undefined) queue.packetsPerSecond = packetsPerSecond;
+    }
+  }
+
+  /** What bmv2's `reset_state` resets: all but mirror sessions, queues and CRC parameters. */
+  reset(): void {
+    const { state } = this.device;
+    for (const table of this.all('table')) state.of(table).reset();
+    for (const register of this.all('register')) state.of(register).fill(register.initial);
+    for (const each of [...this.all('profile'), ...this.all('counter'), ...this.all('meter')])
+      state.of(each).reset();
+    this.multicast.reset();
+  }
+
+  #ownerOf(direct: Counter | Meter): TableState | undefined {
+    const table: Table | undefined = this.all('table').find(({ attached }) => attached.includes(direct));
+    return table && this.device.state.of(table);
+  }
+}
