@@ -82,21 +82,21 @@ class Crc {
 const crcs = new WeakMap<CrcParameters, Crc>();
 
 export class HashState {
-  #algorithm: HashAlgorithm;
+  algorithm: HashAlgorithm;
   #crc?: Crc;
 
   constructor(readonly unit: HashUnit) {
-    this.#algorithm = unit.algorithm;
+    this.algorithm = unit.algorithm;
   }
 
   configure(parameters: CrcParameters): void {
-    this.#algorithm = { kind: 'crc', ...parameters };
+    this.algorithm = { kind: 'crc', ...parameters };
     this.#crc = undefined;
   }
 
   /** Leaves the hash in the first two lanes of `result`. */
   compute(bytes: Uint8Array, length: number, result: Int32Array): void {
-    const algorithm = this.#algorithm;
+    const algorithm = this.algorithm;
     if (algorithm.kind === 'crc') {
       if (!this.#crc) crcs.set(algorithm, (this.#crc = crcs.get(algorithm) ?? new Crc(algorithm)));
       return this.#crc.compute(bytes, length, result);
