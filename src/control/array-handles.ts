@@ -17,10 +17,12 @@ function cellOf(
 
 export class RegisterHandle {
   readonly #state: RegisterState;
+  readonly #table?: TableState;
 
   /** @internal */
-  constructor(state: RegisterState) {
+  constructor(state: RegisterState, table?: TableState) {
     this.#state = state;
+    this.#table = table;
   }
 
   get size(): number {
@@ -29,15 +31,18 @@ export class RegisterHandle {
 
   /** A struct is one number, with its first field on top. */
   read(index: number): bigint {
-    return this.#state.read(cellOf(this.#state.register, index));
+    return this.#state.read(cellOf(this.#state.register, index, this.#table));
   }
 
   write(index: number, value: FieldValue): void {
-    this.#state.write(cellOf(this.#state.register, index), toNumber(value, this.#state.register));
+    this.#state.write(
+      cellOf(this.#state.register, index, this.#table),
+      toNumber(value, this.#state.register),
+    );
   }
 
   reset(): void {
-    this.#state.fill(this.#state.register.initial);
+    this.#state.reset();
   }
 }
 

@@ -1,6 +1,6 @@
 import type { Device } from '../arch/device.js';
 import type { Replication } from '../arch/replication.js';
-import type { Counter, Meter, Resource, ResourceOf, Table, TableAction } from '../ir/resources.js';
+import type { Resource, ResourceOf, TableAction } from '../ir/resources.js';
 import { fail } from '../syntax/diagnostics.js';
 import type { ProfileState } from '../tables/profile-state.js';
 import type { TableState } from '../tables/table-state.js';
@@ -37,7 +37,12 @@ export class ControlPlane {
   }
 
   find<K extends Resource['kind']>(kind: K, name: string): ResourceOf<K> {
-    return findNamed(this.all(kind), name, NOUNS[kind] ?? kind);
+    const spellings = this.all(kind).flatMap((resource) =>
+      [resource.name, resource.details?.alias].flatMap((each) =>
+        typeof each === 'string' ? { name: each, resource } : [],
+      ),
+    );
+    return findNamed(spellings, name, NOUNS[kind] ?? kind).resource;
   }
 
   /** A table or a value set. */
@@ -63,7 +68,8 @@ export class ControlPlane {
   }
 
   register(name: string): RegisterHandle {
-    return new RegisterHandle(this.device.state.of(this.find('register', name)));
+    const register = this.find('register', name);
+    return new RegisterHandle(this.device.state.of(register), this.#ownerOf(register));
   }
 
   counter(name: string): CounterHandle {
@@ -92,14 +98,18 @@ export class ControlPlane {
   reset(): void {
     const { state } = this.device;
     for (const table of this.all('table')) state.of(table).reset();
-    for (const register of this.all('register')) state.of(register).fill(register.initial);
-    for (const each of [...this.all('profile'), ...this.all('counter'), ...this.all('meter')])
+    for (const each of [
+      ...this.all('profile'),
+      ...this.all('register'),
+      ...this.all('counter'),
+      ...this.all('meter'),
+    ])
       state.of(each).reset();
     this.multicast.reset();
   }
 
-  #ownerOf(direct: Counter | Meter): TableState | undefined {
-    const table: Table | undefined = this.all('table').find(({ attached }) => attached.includes(direct));
+  #ownerOf(direct: Resource): TableState | undefined {
+    const table = this.all('table').find(({ attached }) => attached.includes(direct));
     return table && this.device.state.of(table);
   }
 }

@@ -1,5 +1,6 @@
 /** Reads the runtime JSON of the P4 tutorials, which stands for P4Runtime writes. */
-import { parseTree, printParseErrorCode, type Node, type ParseError } from 'jsonc-parser';
+// The package's main entry is UMD, which cannot be bundled.
+import { parseTree, printParseErrorCode, type Node, type ParseError } from 'jsonc-parser/lib/esm/main.js';
 import { MAX_SESSION, type Replica } from '../arch/replication.js';
 import {
   MAX_PRIORITY,

@@ -10,7 +10,7 @@ export class RegisterState {
   constructor(readonly register: Register) {
     this.#lanes = laneCount(register.width);
     this.cells = new Int32Array(register.size * this.#lanes);
-    if (register.initial !== 0n) this.fill(register.initial);
+    if (register.initial !== 0n) this.reset();
   }
 
   read(index: number): bigint {
@@ -21,9 +21,11 @@ export class RegisterState {
     writeLanes(this.cells, index * this.#lanes, this.register.width, value);
   }
 
-  fill(value: bigint): void {
+  /** One cell, or all. */
+  reset(index?: number): void {
     if (this.cells.length === 0) return;
-    this.write(0, value);
+    this.write(index ?? 0, this.register.initial);
+    if (index !== undefined) return;
     for (let done = this.#lanes; done < this.cells.length; done *= 2) this.cells.copyWithin(done, 0, done);
   }
 }

@@ -64,6 +64,16 @@ export const v1model: Architecture = {
     return {
       pipeline: { routines, pinned, resources: code.resources, operations: code.operations },
       portCount: 512,
+      decidedBy: {
+        ingress: [fields.egress_spec],
+        egress: [fields.egress_spec],
+        unicast: [fields.egress_spec],
+        multicast: [fields.mcast_grp],
+        'empty multicast group': [fields.mcast_grp],
+        clone: [requests.cloneSession],
+        resubmit: [requests.resubmit],
+        recirculate: [requests.recirculate],
+      },
       createDatapath: (chassis) => new V1Datapath(chassis, fields, requests, fieldLists),
     };
   },
