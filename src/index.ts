@@ -5,5 +5,35 @@ export type { DigestMessage, EngineName, SentPacket, Statistics, SwitchOptions }
 export type { CounterHandle, MeterHandle, RegisterHandle } from './control/array-handles.js';
 export type { ActionSpec, KeySpec, OutcomeSpec, TableHandle } from './control/table-handle.js';
 export type { FieldMatch, FieldValue } from './control/values.js';
+export { readCapture, writePcap } from './capture/memory.js';
+export type { Capture, Frame, ReadCaptureOptions } from './capture/memory.js';
 export { InputError } from './syntax/diagnostics.js';
 export type { Diagnostic } from './syntax/diagnostics.js';
+
+export { Random } from './externs/random.js';
+export type { Address } from './network/addresses.js';
+export type { Repetition } from './network/fabric.js';
+export {
+  ethernetFrame,
+  internetChecksum,
+  ipv4Frame,
+  portStatusFrame,
+  tcpFrame,
+  udpFrame,
+} from './network/frames.js';
+export type { EthernetFields, Ipv4Fields, TcpFields, UdpFields } from './network/frames.js';
+export { fatTreeGraph, lineGraph, randomGraph, ringGraph } from './network/graphs/generators.js';
+export { Graph } from './network/graphs/graph.js';
+export type { Edge } from './network/graphs/graph.js';
+export { parseGraph, readGraph } from './network/graphs/read.js';
+export type { Flow, FlowOptions } from './network/hosts/flow.js';
+export type { Host, HostOptions } from './network/hosts/host.js';
+export type { Ping } from './network/hosts/ping.js';
+export type { TcpOptions } from './network/hosts/tcp.js';
+export type { UdpOptions } from './network/hosts/udp.js';
+export type { Link, LinkOptions, Loss } from './network/link.js';
+export type { NetworkSwitch, NetworkSwitchOptions, PacketGenerator } from './network/network-switch.js';
+export { Network } from './network/network.js';
+export type { GraphNetworkOptions, Journey, NetworkOptions, NetworkStatistics } from './network/network.js';
+export type { Arrival, Drop, NetworkNode, Packet } from './network/packet.js';
+export { MICROSECOND, MILLISECOND, SECOND } from './network/units.js';
