@@ -1,7 +1,15 @@
 /** The reference engine: it walks the IR with BigInt values. */
 import type { SwitchState } from '../../externs/switch-state.js';
 import { bigIntToBytes, bytesToBigInt } from '../../ir/bytes.js';
-import type { Expression, Label, Routine, Statement, StatementOf, Variable } from '../../ir/ir.js';
+import type {
+  Expression,
+  Label,
+  ParserState,
+  Routine,
+  Statement,
+  StatementOf,
+  Variable,
+} from '../../ir/ir.js';
 import { readAllLanes, readLanes, writeLanes } from '../../ir/lanes.js';
 import { fixedWidthOf, variablesOfHeader } from '../../ir/walk.js';
 import { LIMITS } from '../../limits.js';
@@ -42,6 +50,10 @@ export class Interpreter {
     return undefined;
   }
 
+  protected runState({ body }: ParserState): Jump {
+    return this.run(body);
+  }
+
   protected execute(statement: Statement): Jump | void {
     switch (statement.kind) {
       case 'assign':
@@ -68,13 +80,14 @@ export class Interpreter {
         let jump: Jump = 0;
         for (let round = 0; typeof jump === 'number'; round++) {
           if (round === LIMITS.iterations) endlessLoop(statement.at);
-          jump = this.run(statement.states[jump].body);
+          jump = this.runState(statement.states[jump]);
         }
         return jump;
       }
       case 'setValid':
         if (this.get(statement.header.valid)) return;
-        for (const variable of variablesOfHeader(statement.header)) this.set(variable, 0n);
+        if (!statement.keepsFields)
+          for (const variable of variablesOfHeader(statement.header)) this.set(variable, 0n);
         return this.set(statement.header.valid, 1n);
       case 'extract':
         return this.#extract(statement);
