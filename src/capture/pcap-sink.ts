@@ -22,7 +22,9 @@ export interface PortStore {
 const FIRST_BUFFER_BYTES = 4 << 10;
 /** Large enough to make a write cheap, and small enough for every port to have one. */
 const STORED_BUFFER_BYTES = 128 << 10;
-const MAX_FIELD = 0xffffffff;
+const MAX_SECONDS = 0xffffffff;
+/** Keeps a damaged original length from overflowing. */
+const MAX_MISSING_BYTES = 1 << 30;
 
 /** The end of one port's file. The next packet goes at `at`, which leaves room for its record's header. */
 class PortBuffer {
@@ -30,6 +32,8 @@ class PortBuffer {
   at = FILE_HEADER_BYTES + RECORD_HEADER_BYTES;
   /** A port that was opened for a packet that was then dropped gets no file. */
   used = false;
+  /** The length of the buffer, which is slow to ask a typed array for. */
+  size = FIRST_BUFFER_BYTES;
 
   get written(): Uint8Array {
     return this.buffer.bytes.subarray(0, this.at - RECORD_HEADER_BYTES);
@@ -38,14 +42,14 @@ class PortBuffer {
 
 /** Makes a pcap file of what each port sends. Without a store, the files stay in memory. */
 export class PcapSink implements PacketSink {
-  /** Packets whose time pcap cannot hold. */
-  wrappedTimes = 0;
+  /** Whether a timestamp lay outside what pcap can hold. */
+  timeWrapped = false;
   readonly #ports: (PortBuffer | undefined)[];
   #nanosecond = false;
-  /** The packet that came in last. What leaves at the same instant takes its timestamp as it is. */
-  #arrivedAt = NaN;
+  /** The record header of whatever leaves when the clock shows `#stampedAt`. */
+  #stampedAt = NaN;
   #seconds = 0;
-  #nanoseconds = 0;
+  #fraction = 0;
   #missing = 0;
 
   constructor(
@@ -56,44 +60,44 @@ export class PcapSink implements PacketSink {
     this.#ports = Array.from({ length: portCount });
   }
 
-  /** The reader's packet comes in at the clock's present time. */
+  /** Whether the fractions of a second are in nanoseconds, and not microseconds. */
+  get nanosecond(): boolean {
+    return this.#nanosecond;
+  }
+
+  /** The reader's packet comes in at the clock's present time. What leaves at once takes its timestamp as it is. */
   arrive(packet: CaptureReader): void {
-    this.#arrivedAt = this.clock.now;
-    this.#seconds = packet.seconds;
-    this.#nanoseconds = packet.nanoseconds;
-    this.#missing = packet.missing;
     if (packet.fineTime && !this.#nanosecond) this.#useNanoseconds();
+    this.#stampExactly(packet.seconds, packet.nanoseconds, packet.missing);
+  }
+
+  /** The same, for a whole packet whose timestamp is already in the form of the output. */
+  stamp(now: number, seconds: number, fraction: number): void {
+    this.#stampedAt = now;
+    this.#seconds = seconds | 0;
+    this.#fraction = fraction | 0;
+    this.#missing = 0;
   }
 
   open(port: number, capacity: number): PortBuffer {
     const tail = this.#ports[port] ?? this.#start(port);
-    if (tail.at + capacity > tail.buffer.bytes.length) this.#makeRoom(port, tail, capacity);
+    if (tail.at + capacity > tail.size) this.#makeRoom(port, tail, capacity);
     return tail;
   }
 
   close(port: number, length: number): void {
     const tail = this.#ports[port]!;
-    const { now } = this.clock;
-    let seconds = this.#seconds;
-    let nanoseconds = this.#nanoseconds;
-    let originalLength = Math.min(length + this.#missing, MAX_FIELD);
-    if (now !== this.#arrivedAt) {
-      const elapsed = Math.floor(now / NANOSECONDS_PER_SECOND);
-      seconds = this.clock.epochSeconds + elapsed;
-      nanoseconds = Math.max(0, now - elapsed * NANOSECONDS_PER_SECOND) | 0;
-      originalLength = length;
-    }
-    if (seconds < 0 || seconds > MAX_FIELD) this.wrappedTimes++;
-    const fraction = this.#nanosecond ? nanoseconds : (nanoseconds / 1000) | 0;
+    if (this.clock.now !== this.#stampedAt) this.#stampByClock();
+    const { at } = tail;
     writeRecordHeader(
       tail.buffer.view,
-      tail.at - RECORD_HEADER_BYTES,
-      seconds,
-      fraction,
+      at - RECORD_HEADER_BYTES,
+      this.#seconds,
+      this.#fraction,
       length,
-      originalLength,
+      length + this.#missing,
     );
-    tail.at += length + RECORD_HEADER_BYTES;
+    tail.at = at + length + RECORD_HEADER_BYTES;
     tail.used = true;
   }
 
@@ -113,6 +117,18 @@ export class PcapSink implements PacketSink {
     this.#ports.forEach((tail, port) => tail && this.#store(port, tail));
   }
 
+  #stampExactly(seconds: number, nanoseconds: number, missing: number): void {
+    if (seconds < 0 || seconds > MAX_SECONDS) this.timeWrapped = true;
+    this.stamp(this.clock.now, seconds, this.#nanosecond ? nanoseconds : nanoseconds / 1000);
+    if (missing > 0) this.#missing = Math.min(missing, MAX_MISSING_BYTES) | 0;
+  }
+
+  #stampByClock(): void {
+    const { now, epochSeconds } = this.clock;
+    const elapsed = Math.floor(now / NANOSECONDS_PER_SECOND);
+    this.#stampExactly(epochSeconds + elapsed, Math.max(0, now - elapsed * NANOSECONDS_PER_SECOND), 0);
+  }
+
   #start(port: number): PortBuffer {
     const tail = (this.#ports[port] = new PortBuffer());
     writeFileHeader(tail.buffer.view, this.#nanosecond);
@@ -126,12 +142,13 @@ export class PcapSink implements PacketSink {
   }
 
   #makeRoom(port: number, tail: PortBuffer, capacity: number): void {
-    const size = tail.buffer.bytes.length;
+    const { size } = tail;
     const mayGrow = !this.store || size < STORED_BUFFER_BYTES;
     if (!mayGrow) this.#store(port, tail);
     if (tail.at + capacity <= size) return;
     const { written } = tail;
-    tail.buffer = PacketBuffer.ofSize(Math.max(mayGrow ? 2 * size : 0, tail.at + capacity));
+    tail.size = Math.max(mayGrow ? 2 * size : 0, tail.at + capacity);
+    tail.buffer = PacketBuffer.ofSize(tail.size);
     tail.buffer.bytes.set(written);
   }
 

@@ -72,6 +72,8 @@ export function writeRecordHeader(
 }
 
 export class PcapReader extends CaptureReader {
+  /** Whether the records are laid out as those that we write. */
+  readonly native: boolean;
   readonly #variant: PcapVariant;
   readonly #link: number;
 
@@ -79,6 +81,8 @@ export class PcapReader extends CaptureReader {
     super(window, options);
     this.#variant = variant;
     this.#link = readFileHeader(window, variant, options.name);
+    this.native =
+      variant.littleEndian && variant.recordHeaderBytes === RECORD_HEADER_BYTES && this.#link === ETHERNET;
     this.fineTime = variant.nanosecond;
     this.port = this.portOf(0);
     window.at += FILE_HEADER_BYTES;

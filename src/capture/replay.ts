@@ -1,5 +1,7 @@
 import type { Datapath } from '../arch/architecture.js';
 import type { Clock } from '../externs/clock.js';
+import { LIMITS } from '../limits.js';
+import { FRACTION_AT, LENGTH_AT, ORIGINAL_LENGTH_AT, PcapReader, RECORD_HEADER_BYTES } from './pcap.js';
 import type { PcapSink } from './pcap-sink.js';
 import { NANOSECONDS_PER_SECOND, type CaptureReader } from './reader.js';
 import type { ByteWindow } from './window.js';
@@ -48,8 +50,9 @@ export class Replay {
     if (!this.#started && !this.#start()) return false;
     const heap = this.#heap;
     for (let left = limit; heap.length > 0; left--) {
-      if (left === 0) return false;
+      if (left <= 0) return false;
       if (this.#played) {
+        if (heap.length === 1) left -= this.#sprint(heap[0].reader, left - 1);
         if (!heap[0].reader.next() && !this.#retireTop()) return false;
         if (heap.length === 0) break;
         if (heap.length > 1) this.#siftDown();
@@ -75,6 +78,47 @@ export class Replay {
     else clock.runUntil(time);
     this.sink.arrive(packet);
     this.receiver.receive(packet.port, packet.buffer, packet.start, packet.length);
+  }
+
+  /**
+   * Does the work of `next` and `#deliver` for the commonest case, one native pcap file, in a third of the time.
+   * It stops short of any record that is out of the ordinary, and returns how many it played.
+   */
+  #sprint(reader: CaptureReader, limit: number): number {
+    const { clock, sink, receiver } = this;
+    if (!(reader instanceof PcapReader && reader.native && reader.fineTime === sink.nanosecond)) return 0;
+    const { window, port } = reader;
+    const { buffer, end } = window;
+    const { view } = buffer;
+    const { epochSeconds } = clock;
+    const tick = reader.fineTime ? 1 : 1000;
+    const ticksPerSecond = (NANOSECONDS_PER_SECOND / tick) | 0;
+    const maxLength = LIMITS.packetBytes;
+    let { at } = window;
+    let played = 0;
+    for (; played < limit && at + RECORD_HEADER_BYTES <= end; played++) {
+      const start = at + RECORD_HEADER_BYTES;
+      const length = view.getInt32(at + LENGTH_AT, true);
+      if (length < 0 || length > maxLength || length > end - start) break;
+      const seconds = view.getUint32(at, true);
+      const fraction = view.getInt32(at + FRACTION_AT, true);
+      if (
+        fraction < 0 ||
+        fraction >= ticksPerSecond ||
+        view.getInt32(at + ORIGINAL_LENGTH_AT, true) !== length
+      )
+        break;
+      const time = (seconds - epochSeconds) * NANOSECONDS_PER_SECOND + fraction * tick;
+      if (time < clock.now) break;
+      if (clock.idle) clock.now = time;
+      else clock.runUntil(time);
+      sink.stamp(time, seconds, fraction);
+      receiver.receive(port, buffer, start, length);
+      at = start + length;
+    }
+    window.at = at;
+    reader.count += played;
+    return played;
   }
 
   /** Finds the first packet of each input, and sets the clock by the earliest. */

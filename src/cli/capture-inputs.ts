@@ -1,5 +1,6 @@
 /** The flags that name captures, and the files and pipes behind them. */
-import { closeSync, createReadStream, fstatSync, openSync, readSync, statSync } from 'node:fs';
+import { closeSync, constants, createReadStream, fstatSync, openSync, readSync, statSync } from 'node:fs';
+import type { Readable } from 'node:stream';
 import { InvalidArgumentError, type Command } from 'commander';
 import type { Replication } from '../arch/replication.js';
 import { openCapture } from '../capture/formats.js';
@@ -53,6 +54,14 @@ function cannotRead(path: string, error: unknown): never {
   fail(`cannot read '${nameOf(path)}': ${describeSystemError(error)}`);
 }
 
+async function openPipe(path: string, isFifo: boolean): Promise<Readable> {
+  if (path === '-') return process.stdin;
+  if (!isFifo || process.platform !== 'linux') return createReadStream(path);
+  // A file stream waits in one of four threads, and cannot be given up while it does. Linux can poll a FIFO.
+  const { Socket } = await import('node:net');
+  return new Socket({ fd: openSync(path, constants.O_RDONLY | constants.O_NONBLOCK), writable: false });
+}
+
 /** The captures of one command. */
 export class CaptureInputs {
   /** Of the files as they are stored. The total is infinite if one is a pipe. */
@@ -60,7 +69,7 @@ export class CaptureInputs {
   totalBytes = 0;
   /** The names and numbers of the interfaces that the captures have described. */
   readonly #interfaces = new Set<string>();
-  readonly #streams: { destroy(): void }[] = [];
+  readonly #streams: Readable[] = [];
 
   constructor(
     private readonly flags: CaptureFlags,
@@ -92,7 +101,8 @@ export class CaptureInputs {
       Math.min(MAX_WINDOW_BYTES, Math.floor(ALL_WINDOWS_BYTES / inputs.length)),
     );
     // All are opened before any is read, as one program may be waiting to write several pipes.
-    const sources = inputs.map(({ path }) => this.#sourceOf(path));
+    const sources = [];
+    for (const { path } of inputs) sources.push(await this.#sourceOf(path));
     const readers = [];
     for (const [index, { source, piped }] of sources.entries())
       readers.push(await openCapture(source, { ...this.optionsOf(inputs[index]), windowBytes, piped }));
@@ -113,14 +123,17 @@ export class CaptureInputs {
       );
   }
 
-  #sourceOf(path: string): { source: ByteSource; piped: boolean } {
+  async #sourceOf(path: string): Promise<{ source: ByteSource; piped: boolean }> {
     if (path === '-' && process.stdin.isTTY)
       fail('standard input is a terminal', undefined, 'pipe a capture into it, or name a file');
     try {
       const stat = path === '-' ? fstatSync(0) : statSync(path);
       const piped = !stat.isFile() && !stat.isDirectory();
       this.totalBytes += piped ? Infinity : stat.size;
-      return { source: piped ? this.#pipeSource(path) : this.#fileSource(path), piped };
+      return {
+        source: piped ? this.#pipeSource(path, await openPipe(path, stat.isFIFO())) : this.#fileSource(path),
+        piped,
+      };
     } catch (error) {
       cannotRead(path, error);
     }
@@ -142,8 +155,7 @@ export class CaptureInputs {
     };
   }
 
-  #pipeSource(path: string): ByteSource {
-    const stream = path === '-' ? process.stdin : createReadStream(path);
+  #pipeSource(path: string, stream: Readable): ByteSource {
     this.#streams.push(stream);
     // The error comes again from the first read.
     stream.on('error', () => {});

@@ -110,15 +110,15 @@ async function playInSlices(replay: Replay, onSlice: () => void): Promise<void> 
   await setImmediate();
 }
 
-function timeWarnings({ latecomers }: Replay, { wrappedTimes }: PcapSink): string[] {
+function timeWarnings({ latecomers }: Replay, { timeWrapped }: PcapSink): string[] {
   const warnings = [];
   if (latecomers > 0)
     warnings.push(
       `timestamps run backwards at ${plural(latecomers, 'packet')}; the switch's clock stood still for them`,
     );
-  if (wrappedTimes > 0)
+  if (timeWrapped)
     warnings.push(
-      `pcap holds times from 1970 to 2106; the seconds of ${plural(wrappedTimes, 'packet')} wrapped round`,
+      'some timestamps lie outside the years 1970 to 2106 that pcap can hold; their seconds wrap round',
     );
   return warnings;
 }
