@@ -54,7 +54,11 @@ async function run(path: string, flags: RunFlags): Promise<void> {
   const { device } = emulated;
   const { chassis, state } = device;
   const inputs = new CaptureInputs(flags, chassis.replication);
-  for (const file of entries) (emulated as unknown as { loadFile(path: string): void }).loadFile(file);
+  for (const file of entries) {
+    const { output, warnings } = emulated.loadFile(file);
+    printDiagnostics(warnings);
+    if (output !== '') (flags.json ? printAside : print)(output.trimEnd());
+  }
 
   const files = new OutputFiles([path, ...entries, ...flags.input.map((input) => input.path)]);
   const progress = new ProgressLine(process.stderr);
