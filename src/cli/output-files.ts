@@ -1,6 +1,6 @@
 /** Writes files so that they appear whole or not at all, and never over an input. */
 import * as fs from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, normalize, resolve } from 'node:path';
 import { describeSystemError } from '../files.js';
 import { fail } from '../syntax/diagnostics.js';
 
@@ -117,7 +117,9 @@ export class OutputFiles {
   }
 
   /** Makes the folder. Files in it that match `names` and are not written again go at `commit`. */
-  claimFolder(folder: string, names: RegExp): void {
+  claimFolder(path: string, names: RegExp): void {
+    // The system and `join` disagree about `..` after a link, so it is taken out first.
+    const folder = path && normalize(path);
     if (statOf(folder)?.isDirectory() === false) fail(`cannot write into '${folder}': it is not a folder`);
     writing(folder, () => {
       fs.mkdirSync(folder, { recursive: true });

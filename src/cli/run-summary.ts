@@ -3,6 +3,8 @@ import type { Notice } from '../externs/notices.js';
 import { plural } from '../syntax/diagnostics.js';
 import { placeOf } from '../syntax/source.js';
 
+export const printAside = (text: string): void => void process.stderr.write(`${text}\n`);
+
 export function summaryText({ packets, ports, drops, recirculations }: Statistics): string {
   const parts = (counts: Record<string, number>, prefix = ''): [string, number][] =>
     Object.entries(counts).map(([name, count]) => [`  ${prefix}${name}`, count]);
