@@ -14,8 +14,6 @@ await build({
   external: ['tinypool'],
   outdir: 'dist',
   chunkNames: '[name]-[hash]',
-  // The grammar is built ahead of time, so the bundle needs only the kernel of Ohm.
-  alias: { 'ohm-js': './node_modules/ohm-js/src/main-kernel.js' },
   bundle: true,
   splitting: true,
   format: 'esm',

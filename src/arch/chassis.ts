@@ -46,7 +46,7 @@ export class ParkedPacket {
   length = 0;
   consumed = 0;
   port = 0;
-  tag = 0;
+  tag: unknown;
   passes = 0;
   steps: Step[] = [];
   /** Goes on with the packet, once it is back in the machine. */
@@ -67,8 +67,8 @@ export class Chassis {
   recirculations = 0;
   readonly sent: Float64Array;
   readonly drops = new Map<DropReason, number>();
-  /** Any number that the sender gives the packet; its copies keep it. */
-  tag = 0;
+  /** Whatever the sender marks the packet with; its copies keep it. */
+  tag: unknown;
   /** How often the present packet has gone round again. */
   passes = 0;
   observer?: (event: PathEvent) => void;
