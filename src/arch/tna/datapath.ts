@@ -1,0 +1,217 @@
+/** The packet paths of Tofino (Intel's TNA application note, section 5). */
+import { copyBytes, type PacketBuffer, type Step } from '../../engine/machine.js';
+import { laneCount } from '../../ir/lanes.js';
+import type { Table } from '../../ir/resources.js';
+import type { Position } from '../../syntax/source.js';
+import type { Datapath } from '../architecture.js';
+import type { Chassis } from '../chassis.js';
+import { FCS_BYTES, INGRESS_METADATA_BYTES, PIPE_COUNT, pipeOf, type Chip } from './chip.js';
+import { Setting, type ChipTables } from './fixed-tables.js';
+import type { Gress } from './gress.js';
+import { LoopbackPorts } from './ports.js';
+import { DESTINATIONS } from './routines.js';
+import { Stage } from './stage.js';
+import { TrafficManager } from './traffic-manager.js';
+import { EgressByte, putBits, RESUBMIT_FLAG, Scratch, Timestamp, zero } from './wire.js';
+
+export interface LoweredPipeline {
+  /** The three routines of ingress start here, and those of egress follow. */
+  readonly firstRoutine: number;
+  readonly ingress: Gress;
+  readonly egress: Gress;
+  readonly portMetadata: Table;
+  readonly ghostAt?: Position;
+}
+
+interface Pipe {
+  readonly ingress: Stage;
+  readonly egress: Stage;
+  readonly portMetadata: Setting;
+  /** The lanes of the flags that say whether the port and the two groups were assigned. */
+  readonly assigned: readonly number[];
+}
+
+/** The bits of `drop_ctl`. */
+const Stop = { packet: 1, cpuCopy: 2, mirror: 4 } as const;
+const NO_LIMIT = 0x3fffffff;
+const NO_HEADERS: Step = () => {};
+
+export class TofinoDatapath implements Datapath {
+  readonly loopbacks: LoopbackPorts;
+  readonly #pipes: Pipe[];
+  readonly #frame: Int32Array;
+  readonly #time: Timestamp;
+  readonly #manager: TrafficManager;
+  readonly #cpuPort: Setting;
+  /** The bytes before the frame in what the ingress parser sees. */
+  readonly #prefix: number;
+  readonly #arrived = new Scratch();
+  readonly #afterIngress = new Scratch();
+  readonly #afterEgress = new Scratch();
+
+  constructor(
+    private readonly chassis: Chassis,
+    private readonly chip: Chip,
+    pipelines: readonly LoweredPipeline[],
+    tables: ChipTables,
+  ) {
+    const { machine, state } = chassis;
+    const pipes = pipelines.map(({ firstRoutine, ingress, egress, portMetadata, ghostAt }): Pipe => {
+      if (ghostAt) state.notices.declare('the ghost control is never run', ghostAt).count = 1;
+      return {
+        ingress: new Stage(chassis, ingress, firstRoutine),
+        egress: new Stage(chassis, egress, firstRoutine + 3),
+        portMetadata: new Setting(state, portMetadata),
+        assigned: DESTINATIONS.map((name) => machine.laneOf(ingress.assigned(name))),
+      };
+    });
+    this.#pipes = Array.from({ length: PIPE_COUNT }, (_, pipe) => pipes[pipe % pipes.length]);
+    this.#frame = machine.frame;
+    this.#prefix = INGRESS_METADATA_BYTES + chip.portMetadataBytes;
+    this.#time = new Timestamp(state.clock);
+    this.#cpuPort = new Setting(state, tables.cpuPort);
+    this.#manager = new TrafficManager(chassis, chip, this.#time, tables, {
+      egress: (port) => this.#egress(port),
+      bypass: (port) => this.#bypass(port),
+    });
+    this.loopbacks = new LoopbackPorts(chassis, chip, new Setting(state, tables.ports), (port) => this.#arrive(port));
+  }
+
+  receive(port: number, buffer: PacketBuffer, start: number, length: number): void {
+    this.chassis.admit(buffer, start, length);
+    this.#arrive(port);
+    this.chassis.drain();
+  }
+
+  /** Puts the intrinsic and port metadata before the frame that is in the machine, and runs ingress. */
+  #arrive(port: number): void {
+    const { input, start, end } = this.chassis.machine;
+    const pipe = this.#pipes[pipeOf(port)];
+    const buffer = this.#arrived.reserve(this.#prefix + end - start);
+    const time = this.#time;
+    time.update();
+    buffer.view.setInt32(0, (port << 16) | time.high);
+    buffer.view.setInt32(4, time.low);
+    this.#writePortMetadata(pipe.portMetadata, port, buffer);
+    copyBytes(input, start, buffer, this.#prefix, end - start);
+    this.#ingress(pipe, end - start);
+  }
+
+  #writePortMetadata(setting: Setting, port: number, buffer: PacketBuffer): void {
+    zero(buffer, INGRESS_METADATA_BYTES, this.chip.portMetadataBytes);
+    setting.find(port);
+    const { lanes } = setting;
+    let lane = setting.at;
+    let bitOffset = 8 * INGRESS_METADATA_BYTES;
+    for (const { width } of setting.table.actions[0].parameters) {
+      if (width > 32 || lanes[lane] !== 0) putBits(buffer.bytes, bitOffset, lanes, lane, width);
+      bitOffset += width;
+      lane += laneCount(width);
+    }
+  }
+
+  #ingress(pipe: Pipe, length: number): void {
+    const { chassis } = this;
+    const { ingress } = pipe;
+    const { at } = ingress;
+    const frame = this.#frame;
+    const arrived = this.#arrived.buffer;
+    chassis.machine.load(arrived, 0, this.#prefix + length);
+    if (!ingress.process(this.#time)) return chassis.drop('parser');
+    const stop = frame[at.drop_ctl];
+    const copiesToCpu = frame[at.copy_to_cpu] !== 0 && !(stop & Stop.cpuCopy);
+    if (stop & Stop.packet && !copiesToCpu && !ingress.deparserActs) return chassis.drop('ingress');
+
+    const { egressMetadataBytes } = this.chip;
+    const written = ingress.deparse(this.#afterIngress, egressMetadataBytes);
+    if (ingress.resubmit.made) return this.#resubmit(pipe, length);
+    const deparsed = this.#afterIngress.buffer;
+    const manager = this.#manager;
+    if (ingress.mirror.made && !(stop & Stop.mirror)) {
+      if (frame[at.mirror_io_select] === 0) manager.mirror(ingress, arrived, this.#prefix, length);
+      else manager.mirror(ingress, deparsed, egressMetadataBytes, written);
+    }
+    manager.load(deparsed, Math.min(written, this.#maxLength(ingress)), length);
+    deparsed.bytes[EgressByte.queue] = frame[at.qid];
+    deparsed.bytes[EgressByte.classOfService] = frame[at.ingress_cos];
+    if (copiesToCpu) {
+      this.#cpuPort.find(0);
+      manager.unicast(this.#cpuPort.argument(0), manager.viaEgress, false);
+    }
+    if (stop & Stop.packet) chassis.drop('ingress');
+    else this.#forward(pipe, copiesToCpu);
+  }
+
+  #resubmit(pipe: Pipe, length: number): void {
+    const { chassis } = this;
+    const { buffer } = this.#arrived;
+    if (buffer.bytes[0] & RESUBMIT_FLAG) return chassis.drop('second resubmit');
+    chassis.recirculations++;
+    chassis.observer?.({ kind: 'resubmit' });
+    buffer.bytes[0] |= RESUBMIT_FLAG;
+    zero(buffer, INGRESS_METADATA_BYTES, this.chip.portMetadataBytes);
+    pipe.ingress.resubmit.writeHeader(buffer, INGRESS_METADATA_BYTES);
+    this.#ingress(pipe, length);
+  }
+
+  #forward({ ingress, assigned }: Pipe, wentToCpu: boolean): void {
+    const { at } = ingress;
+    const frame = this.#frame;
+    const manager = this.#manager;
+    const way = frame[at.bypass_egress] === 0 ? manager.viaEgress : manager.bypassing;
+    // Programs commonly assign group 0 to mean none.
+    const groupA = frame[assigned[1]] && frame[at.mcast_grp_a];
+    const groupB = frame[assigned[2]] && frame[at.mcast_grp_b];
+    let copies = wentToCpu ? 1 : 0;
+    if (groupA !== 0) copies += manager.multicast(groupA, way, ingress);
+    if (groupB !== 0) copies += manager.multicast(groupB, way, ingress);
+    if (frame[assigned[0]] !== 0) manager.unicast(frame[at.ucast_egress_port], way, true);
+    else if (copies === 0) this.chassis.drop(groupA | groupB ? 'empty multicast group' : 'no destination');
+  }
+
+  #bypass(port: number): void {
+    this.chassis.machine.cursor = this.chip.egressMetadataBytes;
+    this.#transmit(port, NO_LIMIT);
+  }
+
+  #egress(port: number): void {
+    const { chassis } = this;
+    const { machine } = chassis;
+    const { egress } = this.#pipes[pipeOf(port)];
+    const frame = this.#frame;
+    egress.process(this.#time);
+    const stop = frame[egress.at.drop_ctl];
+    const maxLength = this.#maxLength(egress);
+    if (!egress.deparserActs && egress.lateCounts.length === 0) {
+      if (stop & Stop.packet) return chassis.drop('egress');
+      if (!this.loopbacks.has(port)) return chassis.send(port, egress.deparser, maxLength);
+    }
+
+    const length = egress.deparse(this.#afterEgress, 0);
+    const { buffer } = this.#afterEgress;
+    if (egress.mirror.made && !(stop & Stop.mirror)) {
+      const { egressMetadataBytes: skipped, selectsMirrorSource } = this.chip;
+      if (selectsMirrorSource && frame[egress.at.mirror_io_select] === 0)
+        this.#manager.mirror(egress, machine.input, skipped, machine.end - skipped);
+      else this.#manager.mirror(egress, buffer, 0, length);
+    }
+    if (stop & Stop.packet) return chassis.drop('egress');
+    for (const { counter, lane } of egress.lateCounts)
+      if (frame[lane] !== 0) counter.count(frame[lane] - 1, Math.min(length, maxLength) + FCS_BYTES);
+    machine.load(buffer, 0, length);
+    this.#transmit(port, maxLength);
+  }
+
+  /** `mtu_trunc_len` counts the FCS. */
+  #maxLength({ at }: Stage): number {
+    const limit = this.#frame[at.mtu_trunc_len];
+    return limit === 0 ? NO_LIMIT : Math.max(0, limit - FCS_BYTES);
+  }
+
+  /** Sends what lies in the machine from its cursor on. */
+  #transmit(port: number, maxLength: number): void {
+    const { cursor, end } = this.chassis.machine;
+    if (this.loopbacks.has(port)) this.loopbacks.send(port, Math.min(end - cursor, maxLength));
+    else this.chassis.send(port, NO_HEADERS, maxLength);
+  }
+}

@@ -1,0 +1,135 @@
+/** Between ingress and egress: copies packets, queues them, and fills in the egress intrinsic metadata. */
+import { copyBytes, type PacketBuffer } from '../../engine/machine.js';
+import type { Chassis, ParkedPacket } from '../chassis.js';
+import type { Replica } from '../replication.js';
+import { FCS_BYTES, localPort, PORT_COUNT, PORTS_PER_PIPE, type Chip } from './chip.js';
+import { Setting, type ChipTables } from './fixed-tables.js';
+import type { Stage } from './stage.js';
+import { EgressByte, Scratch, zero, type Timestamp } from './wire.js';
+
+type Resume = ParkedPacket['resume'];
+
+const NO_REPLICAS: readonly Replica[] = [];
+const MAX_DEPTH = 2 ** 19 - 1;
+
+/** The packets here lie in the machine, with the egress intrinsic metadata in front. */
+export class TrafficManager {
+  /** The cells that wait at each port. */
+  readonly #depths = new Int32Array(PORT_COUNT);
+  readonly #exclusions: Setting;
+  readonly #pruned: Setting;
+  readonly #mirrored = new Scratch();
+  /** The ways to a port: through its queue to egress, or through its queue alone. */
+  readonly viaEgress: Resume;
+  readonly bypassing: Resume;
+
+  constructor(
+    private readonly chassis: Chassis,
+    private readonly chip: Chip,
+    private readonly time: Timestamp,
+    tables: ChipTables,
+    exits: { egress: Resume; bypass: Resume },
+  ) {
+    this.#exclusions = new Setting(chassis.state, tables.exclusions);
+    this.#pruned = new Setting(chassis.state, tables.pruned);
+    this.viaEgress = this.#queueBefore(exits.egress);
+    this.bypassing = this.#queueBefore(exits.bypass);
+  }
+
+  /** Puts a packet in the machine. `buffer` has room for the metadata before its `length` bytes. */
+  load(buffer: PacketBuffer, length: number, reportedLength: number): void {
+    const { egressMetadataBytes } = this.chip;
+    zero(buffer, 0, egressMetadataBytes);
+    buffer.view.setUint16(EgressByte.length, reportedLength + FCS_BYTES);
+    this.chassis.machine.load(buffer, 0, egressMetadataBytes + length);
+  }
+
+  unicast(port: number, way: Resume, isLastUse: boolean): void {
+    const { chassis } = this;
+    chassis.observer?.({ kind: 'unicast', port });
+    if (isLastUse && chassis.mayProceed(port)) way(port);
+    else chassis.defer(chassis.park(port, way));
+  }
+
+  /** `ingress` holds the exclusion ids; a mirrored packet has none. Returns the number of copies. */
+  multicast(group: number, way: Resume, ingress?: Stage): number {
+    const { chassis } = this;
+    const ports: number[] | undefined = chassis.observer && [];
+    let [copies, lastRid] = [0, -1];
+    for (const replica of chassis.replication.groups.get(group) ?? NO_REPLICAS) {
+      if (ingress && this.#excludes(group, replica, ingress)) continue;
+      const copy = chassis.park(replica.port, way);
+      copy.buffer.view.setUint16(EgressByte.rid, replica.instance);
+      copy.buffer.bytes[EgressByte.ridFirst] = replica.instance === lastRid ? 0 : 1;
+      chassis.defer(copy);
+      ports?.push(replica.port);
+      lastRid = replica.instance;
+      copies++;
+    }
+    chassis.observer?.({ kind: 'multicast', group, ports: ports! });
+    return copies;
+  }
+
+  #excludes(group: number, { port, instance }: Replica, { at }: Stage): boolean {
+    const { frame } = this.chassis.machine;
+    const hasId = this.#exclusions.find((group << 25) | (instance << 9) | port, group >>> 7) !== 0;
+    if (hasId && this.#exclusions.argument(0) === frame[at.level1_exclusion_id]) return true;
+    return instance === frame[at.rid] && this.#pruned.find((frame[at.level2_exclusion_id] << 9) | port) !== 0;
+  }
+
+  /** Sends the stage's mirror header and these bytes to its session. This replaces what is in the machine. */
+  mirror(stage: Stage, source: PacketBuffer, start: number, length: number): void {
+    const { chassis } = this;
+    const id = chassis.machine.frame[stage.at.mirrorSession];
+    const session = chassis.replication.sessions.get(id);
+    if (!session || !chassis.mayGoRound()) return;
+    chassis.observer?.({ kind: 'clone', session: id });
+
+    const { headerBytes } = stage.mirror;
+    const headerAt = this.chip.egressMetadataBytes;
+    const buffer = this.#mirrored.reserve(headerAt + headerBytes + length);
+    zero(buffer, 0, headerAt + headerBytes);
+    stage.mirror.writeHeader(buffer, headerAt);
+    copyBytes(source, start, buffer, headerAt + headerBytes, length);
+    const kept = Math.min(headerBytes + length, session.maxLength ?? Infinity);
+    this.load(buffer, kept, kept);
+    chassis.passes++;
+    if (session.group !== undefined) this.multicast(session.group, this.viaEgress);
+    if (session.port !== undefined) chassis.defer(chassis.park(session.port, this.viaEgress));
+    chassis.passes--;
+  }
+
+  #cells(): number {
+    const { machine } = this.chassis;
+    const { egressMetadataBytes, cellBytes } = this.chip;
+    return Math.ceil((machine.end - egressMetadataBytes + FCS_BYTES) / cellBytes);
+  }
+
+  #queueBefore(exit: Resume): Resume {
+    const { chassis, time } = this;
+    const { machine } = chassis;
+    const { queueTimeMask } = this.chip;
+    const depths = this.#depths;
+    const afterWaiting = (port: number): void => {
+      const { view } = machine.input;
+      time.update();
+      depths[port] -= this.#cells();
+      view.setInt32(EgressByte.dequeueDepth, Math.min(depths[port], MAX_DEPTH) << 8);
+      view.setInt32(EgressByte.timeInQueue, (time.low - view.getInt32(EgressByte.enqueueTime)) & queueTimeMask);
+      chassis.departed(port);
+      exit(port);
+    };
+    return (port) => {
+      if (localPort(port) >= PORTS_PER_PIPE) return chassis.drop('no such port');
+      const { view } = machine.input;
+      view.setUint16(EgressByte.port, port);
+      view.setInt32(EgressByte.enqueueDepth, Math.min(depths[port], MAX_DEPTH) << 8);
+      view.setInt32(EgressByte.enqueueTime, time.low & queueTimeMask);
+      const waiting = chassis.queueDepth(port);
+      if (chassis.passQueue(port, afterWaiting)) {
+        chassis.departed(port);
+        exit(port);
+      } else if (chassis.queueDepth(port) > waiting) depths[port] += this.#cells();
+    };
+  }
+}
