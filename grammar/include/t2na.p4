@@ -40,7 +40,7 @@ extern Pktgen {
     bit<16> max16(in bit<128> val, in bit<8> mask, @optional out bit<3> index, @optional in STEP postmod);
 
 // A register used as a log, a queue or a stack.
-#define _T2_SEQUENCES_(FIRST, MORE) \
+#define _T2_SEQUENCES_(FIRST, MORE...) \
     FIRST execute_log(MORE); FIRST enqueue(MORE); FIRST dequeue(MORE); FIRST push(MORE); FIRST pop(MORE); \
     @optional abstract void overflow(@optional inout T value, @optional out FIRST rv1, MORE); \
     @optional abstract void underflow(@optional inout T value, @optional out FIRST rv1, MORE);

@@ -23,7 +23,7 @@ function checksum(instance: Instance, lowering: Lowering): Extern {
     at: instance.at,
     algorithm: { kind: 'csum16' },
     configurable: false,
-    ...{ details: { extern: 'Checksum' } },
+    details: { extern: 'Checksum' },
   });
   // Only a parser uses these, so they start each packet at zero.
   const sum = read(code.temporary(16, `${name}.$sum`));

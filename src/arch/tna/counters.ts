@@ -28,8 +28,8 @@ function countedBytes({ chip, gress }: Lowering, adjustment: Value | undefined):
 
 function counter(instance: Instance, lowering: Lowering): Extern {
   const { code } = lowering;
-  const details = { extern: instance.type.name, width: widthOf(instance.type.typeArguments[0]) };
-  const resource = code.resource('counter', { ...arrayTraits(instance), ...{ details } });
+  const width = widthOf(instance.type.typeArguments[0]);
+  const resource = code.resource('counter', { ...arrayTraits(instance), width });
   const extern: Extern = {
     resource,
     methods: {
@@ -56,7 +56,7 @@ function meter(instance: Instance, lowering: Lowering): Extern {
   const { code } = lowering;
   const traits = arrayTraits(instance);
   const unit = traits.unit === 'bytes' ? 'bytes' : 'packets';
-  const resource = code.resource('meter', { ...traits, unit, ...{ details: { extern: instance.type.name } } });
+  const resource = code.resource('meter', { ...traits, unit, details: { extern: instance.type.name } });
   const codes = Object.entries({ green: 0, yellow: 1, red: 3 }).map(([colour, usual]) =>
     constant(numberGiven(instance, colour) ?? usual, 8),
   );
@@ -83,7 +83,7 @@ function meter(instance: Instance, lowering: Lowering): Extern {
 /** These cannot be run, but they take the memory and the ALU of a meter. */
 function filter(instance: Instance, { code }: Lowering): Extern {
   const details = { extern: instance.type.name };
-  return { resource: code.resource('meter', { ...arrayTraits(instance), unit: 'packets', ...{ details } }) };
+  return { resource: code.resource('meter', { ...arrayTraits(instance), unit: 'packets', details }) };
 }
 
 export const COUNTERS: Declarations = {

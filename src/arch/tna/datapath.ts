@@ -4,11 +4,10 @@ import { laneCount } from '../../ir/lanes.js';
 import type { Table } from '../../ir/resources.js';
 import type { Position } from '../../syntax/source.js';
 import type { Datapath } from '../architecture.js';
-import type { Chassis } from '../chassis.js';
-import { FCS_BYTES, INGRESS_METADATA_BYTES, PIPE_COUNT, pipeOf, type Chip } from './chip.js';
-import { Setting, type ChipTables } from './fixed-tables.js';
+import { InnerPath, type Chassis } from '../chassis.js';
+import { FCS_BYTES, INGRESS_METADATA_BYTES, PIPE_COUNT, pipeOf, PORT_COUNT, type Chip } from './chip.js';
+import { PortMode, Setting, type ChipTables } from './fixed-tables.js';
 import type { Gress } from './gress.js';
-import { LoopbackPorts } from './ports.js';
 import { DESTINATIONS } from './routines.js';
 import { Stage } from './stage.js';
 import { TrafficManager } from './traffic-manager.js';
@@ -37,12 +36,14 @@ const NO_LIMIT = 0x3fffffff;
 const NO_HEADERS: Step = () => {};
 
 export class TofinoDatapath implements Datapath {
-  readonly loopbacks: LoopbackPorts;
   readonly #pipes: Pipe[];
   readonly #frame: Int32Array;
   readonly #time: Timestamp;
   readonly #manager: TrafficManager;
   readonly #cpuPort: Setting;
+  readonly #portModes: Setting;
+  /** The mode that each port had when a packet last went to it. */
+  readonly #lastModes = new Uint8Array(PORT_COUNT);
   /** The bytes before the frame in what the ingress parser sees. */
   readonly #prefix: number;
   readonly #arrived = new Scratch();
@@ -74,7 +75,9 @@ export class TofinoDatapath implements Datapath {
       egress: (port) => this.#egress(port),
       bypass: (port) => this.#bypass(port),
     });
-    this.loopbacks = new LoopbackPorts(chassis, chip, new Setting(state, tables.ports), (port) => this.#arrive(port));
+    this.#portModes = new Setting(state, tables.ports);
+    for (let port = 0; port < PORT_COUNT; port++) if (chip.recirculates(port)) chassis.loopbackPorts.add(port);
+    chassis.reenter = (port) => this.#arrive(port);
   }
 
   receive(port: number, buffer: PacketBuffer, start: number, length: number): void {
@@ -94,7 +97,8 @@ export class TofinoDatapath implements Datapath {
     buffer.view.setInt32(4, time.low);
     this.#writePortMetadata(pipe.portMetadata, port, buffer);
     copyBytes(input, start, buffer, this.#prefix, end - start);
-    this.#ingress(pipe, end - start);
+    this.chassis.machine.load(buffer, 0, this.#prefix + end - start);
+    this.#ingress(port);
   }
 
   #writePortMetadata(setting: Setting, port: number, buffer: PacketBuffer): void {
@@ -110,13 +114,14 @@ export class TofinoDatapath implements Datapath {
     }
   }
 
-  #ingress(pipe: Pipe, length: number): void {
+  readonly #ingress = (port: number): void => {
     const { chassis } = this;
+    const pipe = this.#pipes[pipeOf(port)];
     const { ingress } = pipe;
     const { at } = ingress;
     const frame = this.#frame;
-    const arrived = this.#arrived.buffer;
-    chassis.machine.load(arrived, 0, this.#prefix + length);
+    const arrived = chassis.machine.input;
+    const length = chassis.machine.end - this.#prefix;
     if (!ingress.process(this.#time)) return chassis.drop('parser');
     const stop = frame[at.drop_ctl];
     const copiesToCpu = frame[at.copy_to_cpu] !== 0 && !(stop & Stop.cpuCopy);
@@ -124,7 +129,7 @@ export class TofinoDatapath implements Datapath {
 
     const { egressMetadataBytes } = this.chip;
     const written = ingress.deparse(this.#afterIngress, egressMetadataBytes);
-    if (ingress.resubmit.made) return this.#resubmit(pipe, length);
+    if (ingress.resubmit.made) return this.#resubmit(ingress, port);
     const deparsed = this.#afterIngress.buffer;
     const manager = this.#manager;
     if (ingress.mirror.made && !(stop & Stop.mirror)) {
@@ -140,18 +145,19 @@ export class TofinoDatapath implements Datapath {
     }
     if (stop & Stop.packet) chassis.drop('ingress');
     else this.#forward(pipe, copiesToCpu);
-  }
+  };
 
-  #resubmit(pipe: Pipe, length: number): void {
+  #resubmit(ingress: Stage, port: number): void {
     const { chassis } = this;
-    const { buffer } = this.#arrived;
-    if (buffer.bytes[0] & RESUBMIT_FLAG) return chassis.drop('second resubmit');
-    chassis.recirculations++;
+    if (chassis.machine.input.bytes[0] & RESUBMIT_FLAG) return chassis.drop('second resubmit');
     chassis.observer?.({ kind: 'resubmit' });
+    const packet = chassis.park(port, this.#ingress);
+    const { buffer } = packet;
+    packet.consumed = 0;
     buffer.bytes[0] |= RESUBMIT_FLAG;
     zero(buffer, INGRESS_METADATA_BYTES, this.chip.portMetadataBytes);
-    pipe.ingress.resubmit.writeHeader(buffer, INGRESS_METADATA_BYTES);
-    this.#ingress(pipe, length);
+    ingress.resubmit.writeHeader(buffer, INGRESS_METADATA_BYTES);
+    chassis.goRound(packet, InnerPath.resubmit);
   }
 
   #forward({ ingress, assigned }: Pipe, wentToCpu: boolean): void {
@@ -171,7 +177,7 @@ export class TofinoDatapath implements Datapath {
 
   #bypass(port: number): void {
     this.chassis.machine.cursor = this.chip.egressMetadataBytes;
-    this.#transmit(port, NO_LIMIT);
+    this.#send(port, NO_HEADERS, NO_LIMIT);
   }
 
   #egress(port: number): void {
@@ -182,10 +188,8 @@ export class TofinoDatapath implements Datapath {
     egress.process(this.#time);
     const stop = frame[egress.at.drop_ctl];
     const maxLength = this.#maxLength(egress);
-    if (!egress.deparserActs && egress.lateCounts.length === 0) {
-      if (stop & Stop.packet) return chassis.drop('egress');
-      if (!this.loopbacks.has(port)) return chassis.send(port, egress.deparser, maxLength);
-    }
+    if (!egress.deparserActs && egress.lateCounts.length === 0)
+      return stop & Stop.packet ? chassis.drop('egress') : this.#send(port, egress.deparser, maxLength);
 
     const length = egress.deparse(this.#afterEgress, 0);
     const { buffer } = this.#afterEgress;
@@ -199,7 +203,7 @@ export class TofinoDatapath implements Datapath {
     for (const { counter, lane } of egress.lateCounts)
       if (frame[lane] !== 0) counter.count(frame[lane] - 1, Math.min(length, maxLength) + FCS_BYTES);
     machine.load(buffer, 0, length);
-    this.#transmit(port, maxLength);
+    this.#send(port, NO_HEADERS, maxLength);
   }
 
   /** `mtu_trunc_len` counts the FCS. */
@@ -208,10 +212,13 @@ export class TofinoDatapath implements Datapath {
     return limit === 0 ? NO_LIMIT : Math.max(0, limit - FCS_BYTES);
   }
 
-  /** Sends what lies in the machine from its cursor on. */
-  #transmit(port: number, maxLength: number): void {
-    const { cursor, end } = this.chassis.machine;
-    if (this.loopbacks.has(port)) this.loopbacks.send(port, Math.min(end - cursor, maxLength));
-    else this.chassis.send(port, NO_HEADERS, maxLength);
+  #send(port: number, deparse: Step, maxLength: number): void {
+    const mode = this.#portModes.find(port);
+    if (mode !== this.#lastModes[port]) {
+      this.#lastModes[port] = mode;
+      const loops = mode === PortMode.usual ? this.chip.recirculates(port) : mode === PortMode.loopback;
+      this.chassis.loopbackPorts[loops ? 'add' : 'delete'](port);
+    }
+    this.chassis.send(port, deparse, maxLength);
   }
 }

@@ -32,7 +32,7 @@ function fixedTable(
     row: code.temporary(32, `${name}.$row`),
     actionRun: code.temporary(32, `${name}.$action`),
     attached: [],
-    ...{ details: { fixed: true } },
+    details: { fixed: true },
   });
 }
 
@@ -47,13 +47,13 @@ export function declarePortMetadata(
   return fixedTable(code, traits, { ingress_port: 9 }, { set: fields });
 }
 
-export const PortMode = { usual: 0, frontPanel: 1, loopback: 2, timedLoopback: 3 } as const;
+export const PortMode = { usual: 0, frontPanel: 1, loopback: 2 } as const;
 const MAX_PRUNED = 2 ** 20;
 
 export type ChipTables = Record<'ports' | 'cpuPort' | 'exclusions' | 'pruned', Table>;
 
 export function declareChipTables(code: Builder, chip: Chip, at: Position): ChipTables {
-  const modes = { usual: [], front_panel: [], loopback: [], timed_loopback: named({ latency_ns: 32, mbps: 32 }) };
+  const modes = { usual: [], front_panel: [], loopback: [] };
   const cpuPort = { name: '$CPU_PORT', at, size: 1, defaults: [BigInt(chip.cpuPort)] };
   return {
     ports: fixedTable(code, { name: '$PORT', at, size: PORT_COUNT }, { port: 9 }, modes),

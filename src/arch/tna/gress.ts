@@ -12,6 +12,7 @@ import { Validity } from './validity.js';
 export const INTRINSIC_FIELDS = [
   'global_tstamp',
   'drop_ctl',
+  'resubmit_type',
   'mirror_io_select',
   'mtu_trunc_len',
   'ucast_egress_port',

@@ -104,7 +104,7 @@ function hash(instance: Instance, { code }: Lowering): HashExtern {
     at: instance.at,
     algorithm: crc ?? { kind: 'identity' },
     configurable: false,
-    ...{ details: { extern: 'Hash', width, algorithm: choice } },
+    details: { extern: 'Hash', width, algorithm: choice },
   });
 
   function compute(data: readonly Value[], at: Position): Expression {

@@ -40,7 +40,7 @@ export function lowerGress(program: CheckedProgram, gress: Gress, blocks: readon
 
   const upkeep = gress.validity.upkeep(written.flat());
   const adapt = (statement: Statement): Statement[] => {
-    if (statement.kind === 'setValid') return [{ ...statement, ...{ keepsFields: true } }];
+    if (statement.kind === 'setValid') return [{ ...statement, keepsFields: true }];
     if (isVerify(statement)) {
       program.warn("Tofino ignores 'verify'", statement.at, 'select on the value, and reject');
       return [];

@@ -1,5 +1,5 @@
 /** The Tofino Native Architectures: up to four pipelines, each with an ingress and an egress. */
-import type { Routine } from '../../ir/ir.js';
+import type { Routine, Variable } from '../../ir/ir.js';
 import type { Resource } from '../../ir/resources.js';
 import type { CheckedProgram } from '../../semantics/program.js';
 import { newVariable, type Instance } from '../../semantics/values.js';
@@ -18,8 +18,8 @@ const SIDES = ['ingress', 'egress'] as const;
 
 /** The control plane knows everything by a name that starts with its pipeline's. */
 function qualify(resource: Resource, pipeline: string): void {
-  const { details } = resource as { details?: { alias?: string } };
-  if (details?.alias) details.alias = `${pipeline}.${details.alias}`;
+  const { details } = resource;
+  if (details?.alias) Object.assign(details, { alias: `${pipeline}.${details.alias}` });
   Object.assign(resource, { name: `${pipeline}.${resource.name}` });
 }
 
@@ -58,6 +58,22 @@ function lowerPipeline(
   return { firstRoutine, ingress, egress, portMetadata, ghostAt: ghost?.at };
 }
 
+function decidingFields(pipelines: readonly LoweredPipeline[]): Build['decidedBy'] {
+  const of = (side: Gress['name'], ...names: string[]): Variable[] =>
+    pipelines.flatMap((pipeline) => names.map((name) => pipeline[side].field(name)));
+  const [port, groups] = [of('ingress', 'ucast_egress_port'), of('ingress', 'mcast_grp_b', 'mcast_grp_a')];
+  return {
+    ingress: of('ingress', 'drop_ctl'),
+    egress: of('egress', 'drop_ctl'),
+    unicast: port,
+    'no destination': port,
+    multicast: groups,
+    'empty multicast group': groups,
+    resubmit: of('ingress', 'resubmit_type'),
+    'second resubmit': of('ingress', 'resubmit_type'),
+  };
+}
+
 function build(program: CheckedProgram, main: Instance): Build {
   const { code } = program;
   const chip = chipOf(program);
@@ -80,6 +96,7 @@ function build(program: CheckedProgram, main: Instance): Build {
     pipeline: { routines, pinned, resources: code.resources, operations: code.operations },
     portCount: PORT_COUNT,
     operations: { ...COUNTER_OPERATIONS, ...MATH_OPERATIONS },
+    decidedBy: decidingFields(lowered),
     createDatapath: (chassis) => new TofinoDatapath(chassis, chip, inOrder, tables),
   };
 }

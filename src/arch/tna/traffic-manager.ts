@@ -54,23 +54,29 @@ export class TrafficManager {
   /** `ingress` holds the exclusion ids; a mirrored packet has none. Returns the number of copies. */
   multicast(group: number, way: Resume, ingress?: Stage): number {
     const { chassis } = this;
-    const ports: number[] | undefined = chassis.observer && [];
-    let [copies, lastRid] = [0, -1];
-    for (const replica of chassis.replication.groups.get(group) ?? NO_REPLICAS) {
-      if (ingress && this.#excludes(group, replica, ingress)) continue;
+    const replicas = chassis.replication.groups.get(group) ?? NO_REPLICAS;
+    chassis.observer?.({ kind: 'multicast', group, ports: this.#portsOf(group, replicas, ingress) });
+    let copies = 0;
+    let lastRid = -1;
+    for (const replica of replicas) {
+      if (this.#excludes(group, replica, ingress)) continue;
       const copy = chassis.park(replica.port, way);
       copy.buffer.view.setUint16(EgressByte.rid, replica.instance);
       copy.buffer.bytes[EgressByte.ridFirst] = replica.instance === lastRid ? 0 : 1;
       chassis.defer(copy);
-      ports?.push(replica.port);
       lastRid = replica.instance;
       copies++;
     }
-    chassis.observer?.({ kind: 'multicast', group, ports: ports! });
     return copies;
   }
 
-  #excludes(group: number, { port, instance }: Replica, { at }: Stage): boolean {
+  #portsOf(group: number, replicas: readonly Replica[], ingress?: Stage): number[] {
+    return replicas.filter((replica) => !this.#excludes(group, replica, ingress)).map((replica) => replica.port);
+  }
+
+  #excludes(group: number, { port, instance }: Replica, ingress?: Stage): boolean {
+    if (!ingress) return false;
+    const { at } = ingress;
     const { frame } = this.chassis.machine;
     const hasId = this.#exclusions.find((group << 25) | (instance << 9) | port, group >>> 7) !== 0;
     if (hasId && this.#exclusions.argument(0) === frame[at.level1_exclusion_id]) return true;

@@ -16,7 +16,7 @@ export class Validity {
   constructor(private readonly code: Builder) {}
 
   flagOf(field: Variable): Variable {
-    if (!this.#flags.has(field)) this.#flags.set(field, this.code.temporary(1, `${field.name}.$assigned`));
+    if (!this.#flags.has(field)) this.#flags.set(field, this.code.temporary(1, `$assigned(${field.name})`));
     return this.#flags.get(field)!;
   }
 
