@@ -14,6 +14,10 @@ export function architectureOf(program: CheckedProgram): Architecture {
   const candidates = isTofino(program) ? [v1model, isT2na(program) ? t2na : tna] : [v1model];
   return (
     candidates.find((architecture) => architecture.packages.includes(main.type.name)) ??
-    fail(`package '${main.type.name}' belongs to no architecture that p4emu runs`, main.at, `it runs ${NAMES}`)
+    fail(
+      `package '${main.type.name}' belongs to no architecture that p4emu runs`,
+      main.at,
+      `it runs ${NAMES}`,
+    )
   );
 }

@@ -1,5 +1,19 @@
 /** The Internet checksum: summed up in a parser, and computed afresh in a deparser. */
-import { allOf, binary, choose, concatenate, constant, equals, FALSE, not, read, resize, split, totalWidth, TRUE } from '../../ir/expressions.js';
+import {
+  allOf,
+  binary,
+  choose,
+  concatenate,
+  constant,
+  equals,
+  FALSE,
+  not,
+  read,
+  resize,
+  split,
+  totalWidth,
+  TRUE,
+} from '../../ir/expressions.js';
 import type { Expression, HashInput } from '../../ir/ir.js';
 import type { ExternCall } from '../../semantics/library.js';
 import { boolean, leafOf, scalar, type Instance, type Value } from '../../semantics/values.js';
@@ -29,7 +43,14 @@ function checksum(instance: Instance, lowering: Lowering): Extern {
   const sum = read(code.temporary(16, `${name}.$sum`));
   const atOddByte = read(code.temporary(1, `${name}.$odd`));
   const sumOf = (values: readonly Expression[], at: Position): Expression =>
-    not(computeHash(code, unit, values.map((value) => ({ value })), at));
+    not(
+      computeHash(
+        code,
+        unit,
+        values.map((value) => ({ value })),
+        at,
+      ),
+    );
 
   function accumulate(fields: readonly Expression[], subtract: boolean, at: Position): void {
     const part = sumOf(fields, at);
@@ -57,13 +78,21 @@ function checksum(instance: Instance, lowering: Lowering): Extern {
         accumulate(fields, true, at);
         store();
       };
-      return externBlock(code, 'Checksum', `${name}.subtract`, code.body(() => code.when(called, at, subtract)), at);
+      return externBlock(
+        code,
+        `Checksum.subtract ${name}`,
+        code.body(() => code.when(called, at, subtract)),
+        at,
+      );
     });
   }
 
   function update({ arguments: [data, zerosAsOnes], result, at }: ExternCall): Value {
     const value = computeHash(code, unit, hashInputs([data!], false, at).map(whileValid), at);
-    return scalar(result, choose(allOf([zerosAsOnes?.leaves[0] ?? FALSE, equals(value, 0)]), ALL_ONES, value));
+    return scalar(
+      result,
+      choose(allOf([zerosAsOnes?.leaves[0] ?? FALSE, equals(value, 0)]), ALL_ONES, value),
+    );
   }
 
   return {

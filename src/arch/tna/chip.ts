@@ -34,7 +34,8 @@ const TOFINO_1 = {
   usableMetadataBytes: 8,
   cellBytes: 80,
   cpuPort: 320,
-  recirculates: (port: number): boolean => localPort(port) >= (pipeOf(port) % 2 ? 64 : 68) && localPort(port) < PORTS_PER_PIPE,
+  recirculates: (port: number): boolean =>
+    localPort(port) >= (pipeOf(port) % 2 ? 64 : 68) && localPort(port) < PORTS_PER_PIPE,
 } as const;
 
 const TOFINO_2 = {

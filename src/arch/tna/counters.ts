@@ -6,7 +6,15 @@ import type { Expression } from '../../ir/ir.js';
 import { leafOf, memberName, scalar, type Instance, type Value } from '../../semantics/values.js';
 import { arraySize } from '../lowering.js';
 import { FCS_BYTES, INGRESS_METADATA_BYTES } from './chip.js';
-import { numberGiven, widthOf, withCell, word, type Declarations, type Extern, type Lowering } from './extern.js';
+import {
+  numberGiven,
+  widthOf,
+  withCell,
+  word,
+  type Declarations,
+  type Extern,
+  type Lowering,
+} from './extern.js';
 
 const CELL_BYTES = 16;
 const UNITS = { PACKETS: 'packets', BYTES: 'bytes', PACKETS_AND_BYTES: 'both' } as const;
@@ -38,7 +46,10 @@ function counter(instance: Instance, lowering: Lowering): Extern {
         const { at } = call;
         withCell(code, extern, call, call.arguments[0], (index) => {
           if (gress.name === 'ingress' || !numberGiven(instance, 'true_egress_accounting'))
-            return code.call({ name: 'count', resource, at }, [index, countedBytes(lowering, call.arguments.at(-1))]);
+            return code.call({ name: 'count', resource, at }, [
+              index,
+              countedBytes(lowering, call.arguments.at(-1)),
+            ]);
           const cell = code.temporary(32, `${resource.name}.$cell`);
           gress.lateCounts.push({ counter: resource, cell });
           code.assign(read(cell), code.call({ name: 'count later', resource, at }, [index], [32])[0], at);
@@ -66,7 +77,8 @@ function meter(instance: Instance, lowering: Lowering): Extern {
       execute(call) {
         const { at } = call;
         const given = call.arguments.slice(resource.size === undefined ? 0 : 1);
-        const before = given.length === 2 ? pick(resize(leafOf(given[0]!, at), 2), PRECOLOURS, 32) : PRECOLOURS[0];
+        const before =
+          given.length === 2 ? pick(resize(leafOf(given[0]!, at), 2), PRECOLOURS, 32) : PRECOLOURS[0];
         const result = read(code.temporary(8, resource.name));
         code.assign(result, codes[Colour.green], at);
         withCell(code, extern, call, call.arguments[0], (index) => {

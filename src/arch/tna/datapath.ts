@@ -76,7 +76,8 @@ export class TofinoDatapath implements Datapath {
       bypass: (port) => this.#bypass(port),
     });
     this.#portModes = new Setting(state, tables.ports);
-    for (let port = 0; port < PORT_COUNT; port++) if (chip.recirculates(port)) chassis.loopbackPorts.add(port);
+    for (let port = 0; port < PORT_COUNT; port++)
+      if (chip.recirculates(port)) chassis.loopbackPorts.add(port);
     chassis.reenter = (port) => this.#arrive(port);
   }
 

@@ -21,7 +21,12 @@ function whenAsked(lowering: Lowering, { instance, at }: ExternCall, field: stri
   code.when(allOf([asked, own === undefined ? TRUE : equals(type, own)]), at, act);
 }
 
-function request({ code }: Lowering, { chosen, headers }: CopyRequest, data: Value | undefined, at: Position): void {
+function request(
+  { code }: Lowering,
+  { chosen, headers }: CopyRequest,
+  data: Value | undefined,
+  at: Position,
+): void {
   const bytes = data ? packedBytes(data, at) : resize(TRUE, 0);
   const header = code.temporary(bytes.width, `${chosen.name}Header`);
   code.assign(read(header), bytes, at);
@@ -49,7 +54,10 @@ export const DEPARSER_EXTERNS: Declarations = {
         const { chip, gress } = lowering;
         const bytes = data ? packedBytes(data, call.at).width / 8 : 0;
         if (bytes > chip.usableMetadataBytes)
-          fail(`a resubmit carries at most ${plural(chip.usableMetadataBytes, 'byte')}, not ${bytes}`, call.at);
+          fail(
+            `a resubmit carries at most ${plural(chip.usableMetadataBytes, 'byte')}, not ${bytes}`,
+            call.at,
+          );
         whenAsked(lowering, call, 'resubmit_type', () => request(lowering, gress.resubmit, data, call.at));
       },
     },
@@ -57,7 +65,11 @@ export const DEPARSER_EXTERNS: Declarations = {
 
   Digest({ name, type, at }: Instance, lowering) {
     const { code } = lowering;
-    const resource = code.resource('digest', { name, at, fields: namedFields(zeroOf(type.typeArguments[0]), at) });
+    const resource = code.resource('digest', {
+      name,
+      at,
+      fields: namedFields(zeroOf(type.typeArguments[0]), at),
+    });
     const pack = (call: ExternCall): void =>
       whenAsked(lowering, call, 'digest_type', () =>
         code.call({ name: 'digest', resource, at: call.at }, fieldsOf(call.arguments[0]!, call.at)),

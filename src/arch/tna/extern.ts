@@ -47,7 +47,9 @@ export function valueFrom(type: Type, bits: Expression): Value {
 }
 
 export const fieldsOf = (value: Value, at: Position): Expression[] =>
-  flatten(value).map((part) => (part.value.type.kind === 'varbit' ? part.value.leaves[1] : leafOf(part.value, at)));
+  flatten(value).map((part) =>
+    part.value.type.kind === 'varbit' ? part.value.leaves[1] : leafOf(part.value, at),
+  );
 
 /** The fields as a packet would hold them, padded at the end to whole bytes. */
 export function packedBytes(value: Value, at: Position): Expression {
@@ -56,16 +58,24 @@ export function packedBytes(value: Value, at: Position): Expression {
 }
 
 /** Marks statements as the work of one extern, for traces and for the resource model. */
-export function externBlock(code: Builder, kind: string, name: string, body: Statement[], at: Position): Statement {
-  return { kind: 'block', label: code.label('return'), callee: { kind, name }, body, at };
+export function externBlock(code: Builder, name: string, body: Statement[], at: Position): Statement {
+  return { kind: 'block', label: code.label('return'), callee: { kind: 'extern', name }, body, at };
 }
 
 /** Ends the run if a packet gets here. What the call reads and yields stays in the IR. */
-export function cannotRun(code: Builder, call: ExternCall, resource?: Resource, why = 'p4emu cannot run it'): Value {
+export function cannotRun(
+  code: Builder,
+  call: ExternCall,
+  resource?: Resource,
+  why = 'p4emu cannot run it',
+): Value {
   const { name, instance, result, at } = call;
   const inputs = call.arguments.flatMap((value) => value?.leaves ?? []);
   const text = `a packet reached '${instance ? `${instance.type.name}.` : ''}${name}', but ${why}`;
-  return { type: result, leaves: code.call({ name: 'abort', resource, text, at }, inputs, leafWidths(result)) };
+  return {
+    type: result,
+    leaves: code.call({ name: 'abort', resource, text, at }, inputs, leafWidths(result)),
+  };
 }
 
 /** Runs `access` on the cell that a call means: its table's row in a direct extern, else the one at `index`. */

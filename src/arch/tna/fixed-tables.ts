@@ -8,7 +8,8 @@ import { PORT_COUNT, type Chip } from './chip.js';
 
 type Widths = Readonly<Record<string, number>>;
 
-const named = (widths: Widths): NamedField[] => Object.entries(widths).map(([name, width]) => ({ name, width }));
+const named = (widths: Widths): NamedField[] =>
+  Object.entries(widths).map(([name, width]) => ({ name, width }));
 
 /** The first action is the default, with `defaults` or zeros as its arguments. */
 function fixedTable(

@@ -18,7 +18,9 @@ function extreme({ name, arguments: [a, b], result, at }: ExternCall, { code }: 
 
 function flagFor({ name, arguments: [field], at }: ExternCall, { gress }: Lowering): Variable {
   const leaf = leafOf(field!, at);
-  return leaf.kind === 'read' ? gress.validity.flagOf(leaf.variable) : fail(`'${name}' needs a whole field`, at);
+  return leaf.kind === 'read'
+    ? gress.validity.flagOf(leaf.variable)
+    : fail(`'${name}' needs a whole field`, at);
 }
 
 const sizeIn =

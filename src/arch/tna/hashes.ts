@@ -37,7 +37,8 @@ const CRCS: Record<string, HashAlgorithm | undefined> = {
 function customCrc(polynomial: Instance): HashAlgorithm {
   const width = widthOf(polynomial.type.typeArguments[0]);
   if (width < 1 || width > 64) fail(`a CRC has from 1 to 64 bits, not ${width}`, polynomial.at);
-  const bits = (name: string): bigint => BigInt.asUintN(width, knownNumber(polynomial.arguments.get(name)!) ?? 0n);
+  const bits = (name: string): bigint =>
+    BigInt.asUintN(width, knownNumber(polynomial.arguments.get(name)!) ?? 0n);
   const reversed = numberGiven(polynomial, 'reversed') === 1;
   return {
     kind: 'crc',
@@ -60,7 +61,9 @@ function symmetrised(instance: Instance, fields: Expression[]): Expression[] {
     if (name !== 'symmetric') continue;
     const [a, b] = [0, 1].map((side) => {
       const path = pair[side]?.value.kind === 'string' ? member(pair[side].value.value) : undefined;
-      return fields.findIndex((field) => field.kind === 'read' && `.${field.variable.name}`.endsWith(`.${path}`));
+      return fields.findIndex(
+        (field) => field.kind === 'read' && `.${field.variable.name}`.endsWith(`.${path}`),
+      );
     });
     if (a < 0 || b < 0 || fields[a].width !== fields[b].width)
       fail('@symmetric needs the names of two hashed fields of one width', at);
@@ -72,7 +75,12 @@ function symmetrised(instance: Instance, fields: Expression[]): Expression[] {
 /** Tofino fills a hash's input to whole bytes at the top. */
 function hashFields(code: Builder, unit: HashUnit, fields: readonly Expression[], at: Position): Expression {
   const padded = [constant(0, -totalWidth(fields) & 7), ...fields].filter((field) => field.width > 0);
-  return computeHash(code, unit, padded.map((value) => ({ value })), at);
+  return computeHash(
+    code,
+    unit,
+    padded.map((value) => ({ value })),
+    at,
+  );
 }
 
 /** The low bits, taken through the unit at most eight bytes at a time. */
@@ -89,7 +97,10 @@ function identity(code: Builder, unit: HashUnit, bits: Expression, width: number
 function folded(fields: readonly Expression[], width: number): Expression {
   const count = Math.ceil(totalWidth(fields) / width);
   const whole = concatenate([...fields, constant(0, count * width - totalWidth(fields))]);
-  return split(whole, Array<number>(count).fill(width)).reduce((a, b) => binary('^', a, b), constant(0, width));
+  return split(whole, Array<number>(count).fill(width)).reduce(
+    (a, b) => binary('^', a, b),
+    constant(0, width),
+  );
 }
 
 function hash(instance: Instance, { code }: Lowering): HashExtern {
@@ -110,9 +121,13 @@ function hash(instance: Instance, { code }: Lowering): HashExtern {
   function compute(data: readonly Value[], at: Position): Expression {
     const inputs = hashInputs(data, false, at);
     if (inputs.some((input) => input.length)) fail('Tofino cannot hash a varbit', at);
-    const fields = symmetrised(instance, inputs.map((input) => input.value));
+    const fields = symmetrised(
+      instance,
+      inputs.map((input) => input.value),
+    );
     if (!crc) {
-      const bits = choice === 'IDENTITY' ? concatenate(fields) : folded(fields, Number(choice.slice('XOR'.length)));
+      const bits =
+        choice === 'IDENTITY' ? concatenate(fields) : folded(fields, Number(choice.slice('XOR'.length)));
       return identity(code, resource, bits, width, at);
     }
     const value = hashFields(code, resource, fields, at);
@@ -141,7 +156,8 @@ export interface SelectorExtern extends Extern {
 /** A selector and the profile that it draws on are one resource, which answers to both names. */
 function selector(instance: Instance, { code, externOf }: Lowering): SelectorExtern {
   const hash = externOf(instance.arguments.get('hash')) as HashExtern;
-  const profile = externOf(instance.arguments.get('action_profile'))?.resource ?? declareProfile(instance, code);
+  const profile =
+    externOf(instance.arguments.get('action_profile'))?.resource ?? declareProfile(instance, code);
   const details = {
     extern: 'ActionSelector',
     alias: instance.name,

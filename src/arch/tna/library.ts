@@ -38,7 +38,7 @@ const PROPERTIES: Readonly<Record<string, readonly string[]>> = {
   counters: ['DirectCounter'],
   meters: ['DirectMeter'],
   registers: ['DirectRegister'],
-  filters: ['DirectLpf', 'DirectWred'],
+  filters: ['DirectLpf', 'DirectWred', 'Lpf', 'Wred'],
 };
 
 /** The rows of a table that states no size. */
@@ -69,9 +69,11 @@ export class TnaLibrary implements ExternLibrary, Lowering {
     const { name, instance, at } = call;
     const extern = instance && this.#externs.get(instance);
     const lower = instance ? own(extern?.methods, name) : own(FUNCTIONS, name);
-    const { body, result } = code.capture(() => (lower ? lower(call, this) : cannotRun(code, call, extern?.resource)));
-    const [kind, callee] = instance ? [instance.type.name, `${instance.name}.${name}`] : ['extern', name];
-    if (body.length > 0) code.emit(externBlock(code, kind, callee, body, at));
+    const { body, result } = code.capture(() =>
+      lower ? lower(call, this) : cannotRun(code, call, extern?.resource),
+    );
+    const callee = instance ? `${instance.type.name}.${name} ${instance.name}` : name;
+    if (body.length > 0) code.emit(externBlock(code, callee, body, at));
     return result ? { ...result, writable: false } : undefined;
   }
 
@@ -83,7 +85,8 @@ export class TnaLibrary implements ExternLibrary, Lowering {
         fail(`'${property}' cannot be a ${describe(value.type)}`, at);
       details[property] = instance?.type.name ?? Number(knownNumber(value) ?? 0);
       if (!instance) continue;
-      if (instance.type.name === 'Hash') details[`${property}_width`] = widthOf(instance.type.typeArguments[0]);
+      if (instance.type.name === 'Hash')
+        details[`${property}_width`] = widthOf(instance.type.typeArguments[0]);
       else if (this.externOf(value)?.resource) this.#attach(table, instance, at);
       else for (const [name, given] of instance.arguments) details[name] = Number(knownNumber(given) ?? 0);
     }
@@ -98,12 +101,15 @@ export class TnaLibrary implements ExternLibrary, Lowering {
       if ('hash' in extern) this.#selectors.set(table, extern as SelectorExtern);
       return;
     }
+    if (!instance.type.name.startsWith('Direct')) return;
     if (extern.table) fail(`'${instance.name}' already belongs to table '${extern.table.name}'`, at);
     extern.table = table;
     table.attached.push(resource);
     if (resource.kind !== 'register') return;
     const cells = Math.max(table.size ?? DEFAULT_ROWS, table.entries.length) + 1;
-    Object.assign(resource, { size: arraySize(instance, integer(BigInt(cells)), 4 * laneCount(resource.width)) });
+    Object.assign(resource, {
+      size: arraySize(instance, integer(BigInt(cells)), 4 * laneCount(resource.width)),
+    });
   }
 
   select(table: Table, keys: readonly Value[], at: Position): Expression | undefined {

@@ -1,5 +1,16 @@
 /** The parser's counter and priority, and port metadata. */
-import { binary, BYTES_REMAINING, compare, concatenate, constant, equals, read, resize, slice, TRUE } from '../../ir/expressions.js';
+import {
+  binary,
+  BYTES_REMAINING,
+  compare,
+  concatenate,
+  constant,
+  equals,
+  read,
+  resize,
+  slice,
+  TRUE,
+} from '../../ir/expressions.js';
 import type { Expression } from '../../ir/ir.js';
 import type { ExternCall } from '../../semantics/library.js';
 import { boolean, flatten, leafOf, newVariable, type Instance, type Value } from '../../semantics/values.js';

@@ -6,7 +6,15 @@ import type { Register } from '../../ir/resources.js';
 import type { ExternCall } from '../../semantics/library.js';
 import { copyLeaves, integer, newVariable, type Instance, type Value } from '../../semantics/values.js';
 import { declareRegister, storeRegister } from '../lowering.js';
-import { cannotRun, valueFrom, withCell, word, type Declarations, type Extern, type Lowering } from './extern.js';
+import {
+  cannotRun,
+  valueFrom,
+  withCell,
+  word,
+  type Declarations,
+  type Extern,
+  type Lowering,
+} from './extern.js';
 
 function load(code: Builder, register: Register, index: Expression, target: Value, { at }: ExternCall): void {
   const cell = code.temporary(register.width, register.name);
@@ -59,8 +67,13 @@ function runAction(
   const resource = owner.resource as Register;
   const [value, ...others] = call
     .parametersOf('apply')!
-    .map((type, position) => newVariable(code, type, `${instance!.name}.${position ? 'result' : 'value'}`, true));
-  code.clear(others.flatMap((each) => each.leaves), at);
+    .map((type, position) =>
+      newVariable(code, type, `${instance!.name}.${position ? 'result' : 'value'}`, true),
+    );
+  code.clear(
+    others.flatMap((each) => each.leaves),
+    at,
+  );
   withCell(code, owner, call, index, (cell) => {
     // The body may assign the field that gave the index.
     const held = code.hold(cell, at);
@@ -79,7 +92,13 @@ function registerAction(instance: Instance, { code, externOf }: Lowering): Exter
   const owner = externOf(instance.arguments.get('reg'))!;
   const isDirect = kind.startsWith('Direct');
   const execute = (call: ExternCall): Value =>
-    runAction(code, owner, call, isDirect ? undefined : call.arguments[0], call.arguments.slice(isDirect ? 0 : 1));
+    runAction(
+      code,
+      owner,
+      call,
+      isDirect ? undefined : call.arguments[0],
+      call.arguments.slice(isDirect ? 0 : 1),
+    );
   // The resource model still needs the body of an action that cannot be run.
   const sequence = (call: ExternCall): Value => {
     cannotRun(code, call, owner.resource);

@@ -1,12 +1,21 @@
 /** Lowers the parser, control and deparser of one gress, with the rules by which Tofino departs from P4. */
-import { allOf, anyOf, binary, choose, constant, equals, not, read, TRUE, FALSE } from '../../ir/expressions.js';
-import type { Expression } from '../../ir/ir.js';
-import type { Statement } from '../../ir/ir.js';
+import {
+  allOf,
+  anyOf,
+  binary,
+  choose,
+  constant,
+  equals,
+  not,
+  read,
+  TRUE,
+  FALSE,
+} from '../../ir/expressions.js';
+import type { Expression, Statement } from '../../ir/ir.js';
 import { accessesIn, rewrite } from '../../ir/walk.js';
 import type { CheckedProgram } from '../../semantics/program.js';
 import type { Instance } from '../../semantics/values.js';
 import { textAt, type Position } from '../../syntax/source.js';
-import { externBlock } from './extern.js';
 import type { Gress } from './gress.js';
 import { ParserError } from './parser-externs.js';
 
@@ -26,11 +35,19 @@ function reportErrors(program: CheckedProgram, gress: Gress, handled: boolean, a
 }
 
 function isVerify(statement: Statement): boolean {
-  return statement.kind === 'branch' && statement.origin === 'implicit' && /^verify\s*\(/.test(textAt(statement.at));
+  return (
+    statement.kind === 'branch' &&
+    statement.origin === 'implicit' &&
+    /^verify\s*\(/.test(textAt(statement.at))
+  );
 }
 
 /** Returns the bodies of the three blocks' routines. */
-export function lowerGress(program: CheckedProgram, gress: Gress, blocks: readonly Instance[]): Statement[][] {
+export function lowerGress(
+  program: CheckedProgram,
+  gress: Gress,
+  blocks: readonly Instance[],
+): Statement[][] {
   const { code } = program;
   const { at } = blocks[0];
   if (gress.name === 'ingress') for (const name of DESTINATIONS) gress.assigned(name);
@@ -54,5 +71,5 @@ export function lowerGress(program: CheckedProgram, gress: Gress, blocks: readon
   const handled = accessesIn(control).reads.has(gress.field('parser_err'));
   const reset = code.body(() => code.clear(gress.fresh(), at));
   const report = code.body(() => reportErrors(program, gress, handled, at));
-  return [[...reset, ...parser, externBlock(code, 'extern', 'parser errors', report, at)], control, deparser];
+  return [[...reset, ...parser, ...report], control, deparser];
 }

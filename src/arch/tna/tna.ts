@@ -33,11 +33,16 @@ function lowerPipeline(
 ): LoweredPipeline {
   const { code } = program;
   const block = (name: string): Instance =>
-    pipeline.arguments.get(name)?.instance ?? fail(`this Pipeline has no '${name}'`, pipeline.at, 'include <tna.p4>');
+    pipeline.arguments.get(name)?.instance ??
+    fail(`this Pipeline has no '${name}'`, pipeline.at, 'include <tna.p4>');
   const blocks = SIDES.map((side) => [`${side}_parser`, side, `${side}_deparser`].map(block));
   const [ingress, egress] = SIDES.map((side, index) => {
     const [parser, control, deparser] = blocks[index];
-    return new Gress(code, side, [control, parser, deparser].flatMap((each) => program.parametersOf(each)));
+    return new Gress(
+      code,
+      side,
+      [control, parser, deparser].flatMap((each) => program.parametersOf(each)),
+    );
   });
   const firstRoutine = routines.length;
   const library = new TnaLibrary(code, chip, ingress);
@@ -45,7 +50,9 @@ function lowerPipeline(
   [ingress, egress].forEach((gress, index) => {
     library.gress = gress;
     const names = [`${gress.name} parser`, gress.name, `${gress.name} deparser`];
-    lowerGress(program, gress, blocks[index]).forEach((body, step) => routines.push({ name: prefix + names[step], body }));
+    lowerGress(program, gress, blocks[index]).forEach((body, step) =>
+      routines.push({ name: prefix + names[step], body }),
+    );
   });
 
   const ghost = pipeline.arguments.get('ghost')?.instance;

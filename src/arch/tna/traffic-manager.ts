@@ -71,7 +71,9 @@ export class TrafficManager {
   }
 
   #portsOf(group: number, replicas: readonly Replica[], ingress?: Stage): number[] {
-    return replicas.filter((replica) => !this.#excludes(group, replica, ingress)).map((replica) => replica.port);
+    return replicas
+      .filter((replica) => !this.#excludes(group, replica, ingress))
+      .map((replica) => replica.port);
   }
 
   #excludes(group: number, { port, instance }: Replica, ingress?: Stage): boolean {
@@ -121,7 +123,10 @@ export class TrafficManager {
       time.update();
       depths[port] -= this.#cells();
       view.setInt32(EgressByte.dequeueDepth, Math.min(depths[port], MAX_DEPTH) << 8);
-      view.setInt32(EgressByte.timeInQueue, (time.low - view.getInt32(EgressByte.enqueueTime)) & queueTimeMask);
+      view.setInt32(
+        EgressByte.timeInQueue,
+        (time.low - view.getInt32(EgressByte.enqueueTime)) & queueTimeMask,
+      );
       chassis.departed(port);
       exit(port);
     };

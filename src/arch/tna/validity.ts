@@ -52,7 +52,8 @@ export class Validity {
       for (const copies of sites.values()) {
         for (const [statement, { target, source }] of copies) {
           if (target !== field) continue;
-          if (![...copies.values()].some((back) => back.target === source && back.source === target)) continue;
+          if (![...copies.values()].some((back) => back.target === source && back.source === target))
+            continue;
           this.flagOf(source);
           passed.set(statement, source);
         }

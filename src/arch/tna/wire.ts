@@ -36,8 +36,14 @@ export function zero({ view }: PacketBuffer, at: number, length: number): void {
 }
 
 /** Writes a value that lies in lanes over bits that are zero. */
-export function putBits(bytes: Uint8Array, bitOffset: number, lanes: Int32Array, at: number, width: number): void {
-  for (let done = 0; done < width; ) {
+export function putBits(
+  bytes: Uint8Array,
+  bitOffset: number,
+  lanes: Int32Array,
+  at: number,
+  width: number,
+): void {
+  for (let done = 0; done < width;) {
     const position = bitOffset + width - 1 - done;
     const shift = 7 - (position & 7);
     const count = Math.min(8 - shift, width - done, 32 - (done & 31));
