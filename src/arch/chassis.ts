@@ -24,6 +24,7 @@ export const DROP_REASONS = [
   'no destination',
   'no such port',
   'second resubmit',
+  'no such queue',
 ] as const;
 export type DropReason = (typeof DROP_REASONS)[number];
 
@@ -147,10 +148,10 @@ export class Chassis {
   /** Deparses the present packet and sends it round, by way of `port`. */
   recirculate(port: number, deparse: Step, maxLength: number, resume: ParkedPacket['resume']): void {
     if (!this.mayGoRound()) return;
+    this.observer?.({ kind: 'recirculate' });
     const packet = this.parkFrame(Math.max(0, port), resume);
     if (!this.deparseInto(packet, deparse)) return;
     packet.length = Math.min(packet.length, maxLength);
-    this.observer?.({ kind: 'recirculate' });
     this.goRound(packet, port);
   }
 

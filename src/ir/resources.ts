@@ -39,7 +39,7 @@ export interface ActionCall {
   readonly arguments: readonly bigint[];
 }
 
-/** The highest priority wins, and among equals the entry that came first. */
+/** The highest priority wins, and among equals the entry with the lowest handle. */
 export const MAX_PRIORITY = 2 ** 31 - 1;
 
 export interface InitialEntry {

@@ -24,13 +24,10 @@ const pending = new Int32Array(MAX_DEPTH + 1);
  */
 export class TreeLookup implements Lookup {
   cells = new Int32Array(16);
-  /** Of two rows with one priority, the one with the lower number here wins. */
-  arrival = new Float64Array(0);
   /** `rebuild` must run before the next lookup. Loading many entries thus builds the tree once. */
   stale = true;
 
   #used = 1;
-  #arrivals = 0;
   #builtFor = 0;
   #usedWhenBuilt = 0;
   readonly #rows = new Set<number>();
@@ -137,7 +134,6 @@ export class TreeLookup implements Lookup {
     const { lanes, packedLanes, ranges } = this.layout;
     const at = row * lanes;
     (this.#priorities = withRoom(this.#priorities, row + 1))[row] = priority;
-    (this.arrival = withRoom(this.arrival, row + 1))[row] = this.#arrivals++;
     const firsts = (this.#firsts = withRoom(this.#firsts, at + lanes));
     const seconds = (this.#seconds = withRoom(this.#seconds, at + lanes));
     const masks = (this.#masks = withRoom(this.#masks, at + lanes));
@@ -153,9 +149,8 @@ export class TreeLookup implements Lookup {
     }
   }
 
-  /** Negative if row `a` wins over row `b`. */
-  readonly #order = (a: number, b: number): number =>
-    this.#priorities[b] - this.#priorities[a] || this.arrival[a] - this.arrival[b];
+  /** Negative if row `a` wins over row `b`. Among equal priorities bmv2 takes the lowest handle. */
+  readonly #order = (a: number, b: number): number => this.#priorities[b] - this.#priorities[a] || a - b;
 
   #ruleAt(leaf: number, position: number): number {
     return leaf + Leaf.rules + position * this.#ruleSize;

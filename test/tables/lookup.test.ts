@@ -110,7 +110,7 @@ test.each(SHAPES.map((shape) => [shape.join(' '), shape] as const))(
       const key = near();
       const winner = [...taken.values()]
         .filter((rule) => rule.matches(key))
-        .sort((a, b) => b.rank - a.rank)[0];
+        .sort((a, b) => b.rank - a.rank || a.handle - b.handle)[0];
       const packet = Buffer.from(
         `0000${key.map((value, i) => value.toString(16).padStart(shape[i][1] / 4, '0')).join('')}`,
         'hex',

@@ -59,12 +59,10 @@ function treeLookup(module: Module, layout: KeyLayout, key: readonly string[]): 
   const laneAt =
     key.reduceRight((rest, lane, index) => (rest ? `lane === ${index} ? ${lane} : ${rest}` : lane), '') ||
     '0';
-  // Two prefixes of one length cannot both match, so only priorities need their ties broken.
-  const wins = layout.prioritised ? 'priority > best || lookup.arrival[row] < lookup.arrival[found]' : 'true';
   return `
     if (lookup.stale) lookup.rebuild();
     const cells = lookup.cells;
-    let found = 0, best = 0, depth = 0, at = cells[${ROOT}];
+    let found = 0, best = -1, depth = 0, at = cells[${ROOT}];
     for (;;) {
       while (at > 0) {
         const lane = cells[at + ${Node.lane}];
@@ -75,7 +73,7 @@ function treeLookup(module: Module, layout: KeyLayout, key: readonly string[]): 
         for (let rule = ${Leaf.rules} - at, left = cells[${Leaf.count} - at]; left > 0; left--, rule += ${ruleSize}) {
           if (!(${ruleMatches(layout, key)})) continue;
           const priority = cells[rule + ${Rule.priority}], row = cells[rule + ${Rule.row}];
-          if (priority >= best && (found === 0 || ${wins})) { found = row; best = priority; }
+          if (priority > best || (priority === best && row < found)) { found = row; best = priority; }
           break;
         }
       }
