@@ -1,9 +1,41 @@
 export { compile, compileFile } from './api/program.js';
 export type { CompileOptions, Program } from './api/program.js';
 export { Switch } from './api/switch.js';
-export type { DigestMessage, EngineName, SentPacket, Statistics, SwitchOptions } from './api/switch.js';
+export type {
+  DigestMessage,
+  EngineName,
+  LogMessage,
+  RaisedNotice,
+  SentPacket,
+  Statistics,
+  SwitchOptions,
+} from './api/switch.js';
+export { tracePackets } from './api/trace.js';
+export type { TraceFilter } from './api/trace.js';
+export type { MirrorSession } from './arch/replication.js';
+export type { QueueSettings } from './control/control-plane.js';
+export type { ProfileHandle } from './control/profile-handle.js';
+export type { LoadResult } from './control/reading.js';
+export type {
+  PacketTrace,
+  SourceLine,
+  TraceCause,
+  TraceEntry,
+  TraceField,
+  TraceOutcome,
+  TraceStep,
+} from './engine/interpreter/trace.js';
+export type { MeterRate } from './externs/arrays.js';
+export { formatTrace } from './report/trace-text.js';
 export type { CounterHandle, MeterHandle, RegisterHandle } from './control/array-handles.js';
-export type { ActionSpec, KeySpec, OutcomeSpec, TableHandle } from './control/table-handle.js';
+export type {
+  ActionSpec,
+  Fields,
+  KeySpec,
+  OutcomeSpec,
+  TableEntry,
+  TableHandle,
+} from './control/table-handle.js';
 export type { FieldMatch, FieldValue } from './control/values.js';
 export { readCapture, writePcap } from './capture/memory.js';
 export type { Capture, Frame, ReadCaptureOptions } from './capture/memory.js';

@@ -2,48 +2,147 @@ import type { Clock } from '../externs/clock.js';
 
 /** bmv2's. */
 const DEFAULT_DEPTH = 64;
+/** Served packets are cleared away in batches, as shifting a long array is slow. */
+const MIN_BATCH = 256;
 
-/** The queue before one port's egress. Packets only wait in it once it has a rate or a link's bandwidth. */
+/** The packets of one priority. */
+class Level<Packet> {
+  /** When its rate lets the next packet go. */
+  freeAt = -Infinity;
+  readonly #packets: Packet[] = [];
+  #first = 0;
+
+  constructor(
+    public depth: number,
+    public packetsPerSecond: number,
+  ) {}
+
+  get length(): number {
+    return this.#packets.length - this.#first;
+  }
+
+  push(packet: Packet): void {
+    this.#packets.push(packet);
+  }
+
+  shift(): Packet {
+    const packet = this.#packets[this.#first++];
+    if (this.#first >= Math.max(MIN_BATCH, this.length)) {
+      this.#packets.splice(0, this.#first);
+      this.#first = 0;
+    }
+    return packet;
+  }
+}
+
+/**
+ * The queues before one port's egress. Packets only wait once there is a rate or a link's bandwidth. As in bmv2,
+ * each priority has its own depth and rate, and the highest that its rate allows goes first.
+ */
 export class PortQueue<Packet> {
-  depth = DEFAULT_DEPTH;
-  packetsPerSecond = Infinity;
+  /** The line's, which all priorities share. */
   bitsPerSecond = Infinity;
-  readonly waiting: Packet[] = [];
-  #freeAt = -Infinity;
+  #depth = DEFAULT_DEPTH;
+  #packetsPerSecond = Infinity;
+  readonly #levels = [new Level<Packet>(DEFAULT_DEPTH, Infinity)];
+  #lineFreeAt = -Infinity;
+  #wakeAt = Infinity;
 
   constructor(
     private readonly clock: Clock,
     private readonly serve: (packet: Packet) => void,
   ) {}
 
-  /** A packet may go straight to egress. */
+  /** Sets one priority, or all. */
+  configure(
+    { depth, packetsPerSecond }: { depth?: number; packetsPerSecond?: number },
+    priority?: number,
+  ): void {
+    for (const level of priority === undefined ? this.#levels : [this.#level(priority)]) {
+      level.depth = depth ?? level.depth;
+      level.packetsPerSecond = packetsPerSecond ?? level.packetsPerSecond;
+    }
+    if (priority !== undefined) return;
+    this.#depth = depth ?? this.#depth;
+    this.#packetsPerSecond = packetsPerSecond ?? this.#packetsPerSecond;
+  }
+
+  /** These five stand for priority 0, or for all. */
+  set depth(depth: number) {
+    this.configure({ depth });
+  }
+
+  set packetsPerSecond(packetsPerSecond: number) {
+    this.configure({ packetsPerSecond });
+  }
+
   get idle(): boolean {
-    return this.#freeAt <= this.clock.now && this.waiting.length === 0;
+    return this.mayPass();
   }
 
   get full(): boolean {
-    return this.waiting.length >= this.depth;
+    return this.isFull();
   }
 
-  push(packet: Packet): void {
-    if (this.waiting.push(packet) === 1) this.clock.at(this.#freeAt, this.#serveFirst);
+  get waiting(): { length: number } {
+    return this.#levels[0];
+  }
+
+  /** Whether a packet may go straight to egress. */
+  mayPass(priority = 0): boolean {
+    const { now } = this.clock;
+    const level = this.#level(priority);
+    return this.#lineFreeAt <= now && level.freeAt <= now && level.length === 0 && this.#wakeAt > now;
+  }
+
+  isFull(priority = 0): boolean {
+    const level = this.#level(priority);
+    return level.length >= level.depth;
+  }
+
+  length(priority = 0): number {
+    return this.#level(priority).length;
+  }
+
+  push(packet: Packet, priority = 0): void {
+    this.#level(priority).push(packet);
+    this.#setTimer();
   }
 
   /** A packet has left the queue for egress. */
-  departed(): void {
-    if (this.packetsPerSecond !== Infinity) this.#freeAt = this.clock.now + 1e9 / this.packetsPerSecond;
+  departed(priority = 0): void {
+    const level = this.#level(priority);
+    if (level.packetsPerSecond !== Infinity) level.freeAt = this.clock.now + 1e9 / level.packetsPerSecond;
   }
 
   /** The port has started to send this many bytes. */
   sending(bytes: number): void {
     if (this.bitsPerSecond !== Infinity)
-      this.#freeAt = Math.max(this.#freeAt, this.clock.now + (bytes * 8e9) / this.bitsPerSecond);
+      this.#lineFreeAt = Math.max(this.#lineFreeAt, this.clock.now + (bytes * 8e9) / this.bitsPerSecond);
   }
 
-  readonly #serveFirst = (): void => {
-    const packet = this.waiting.shift()!;
-    const othersWait = this.waiting.length > 0;
-    this.serve(packet);
-    if (othersWait) this.clock.at(this.#freeAt, this.#serveFirst);
+  #level(priority: number): Level<Packet> {
+    const levels = this.#levels;
+    while (levels.length <= priority) levels.push(new Level(this.#depth, this.#packetsPerSecond));
+    return levels[priority];
+  }
+
+  #setTimer(): void {
+    let time = Infinity;
+    for (const level of this.#levels) if (level.length > 0) time = Math.min(time, level.freeAt);
+    time = Math.max(time, this.#lineFreeAt, this.clock.now);
+    if (time < this.#wakeAt) this.clock.at((this.#wakeAt = time), this.#wake);
+  }
+
+  readonly #wake = (): void => {
+    const { now } = this.clock;
+    // An earlier timer has taken this one's place.
+    if (now < this.#wakeAt) return;
+    this.#wakeAt = Infinity;
+    const levels = this.#levels;
+    let priority = levels.length - 1;
+    while (priority >= 0 && (levels[priority].length === 0 || levels[priority].freeAt > now)) priority--;
+    if (priority >= 0 && this.#lineFreeAt <= now) this.serve(levels[priority].shift());
+    this.#setTimer();
   };
 }

@@ -148,7 +148,7 @@ export class NetworkSwitch extends Switch implements NetworkNode {
   attach(wire: Wire, queueDepth: number | undefined): void {
     this.wires[wire.fromPort] = wire;
     if (wire.bandwidth !== Infinity) this.#chassis.queue(wire.fromPort).bitsPerSecond = wire.bandwidth;
-    if (queueDepth !== undefined) this.#chassis.queue(wire.fromPort).depth = queueDepth;
+    if (queueDepth !== undefined) this.#chassis.queue(wire.fromPort).configure({ depth: queueDepth });
   }
 
   /** @internal */

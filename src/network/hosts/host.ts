@@ -109,7 +109,7 @@ export class Host implements NetworkNode {
   attach(wire: Wire, queueDepth = QUEUE_DEPTH): void {
     this.wires[0] = wire;
     this.#queue.bitsPerSecond = wire.bandwidth;
-    this.#queue.depth = queueDepth;
+    this.#queue.configure({ depth: queueDepth });
   }
 
   /** @internal */
@@ -118,8 +118,8 @@ export class Host implements NetworkNode {
   #enqueue(frame: Uint8Array, packet: Packet): void {
     const queue = this.#queue;
     if (!this.wires[0]) this.#fabric.drop(packet, 'no link', 0);
-    else if (queue.idle) this.#serve(this.#fabric.load(frame, packet));
-    else if (queue.full) this.#fabric.drop(packet, 'queue full', 0);
+    else if (queue.mayPass()) this.#serve(this.#fabric.load(frame, packet));
+    else if (queue.isFull()) this.#fabric.drop(packet, 'queue full', 0);
     else queue.push(this.#fabric.load(frame, packet));
   }
 
