@@ -44,7 +44,10 @@ export class PortQueue<Packet> {
   bitsPerSecond = Infinity;
   #depth = DEFAULT_DEPTH;
   #packetsPerSecond = Infinity;
-  readonly #levels = [new Level<Packet>(DEFAULT_DEPTH, Infinity)];
+  readonly #levels: Level<Packet>[] = [];
+  /** With these two, a port that is not congested never looks at its levels, which spares the cache. */
+  #waiting = 0;
+  #hasRate = false;
   #lineFreeAt = -Infinity;
   #wakeAt = Infinity;
 
@@ -62,6 +65,7 @@ export class PortQueue<Packet> {
       level.depth = depth ?? level.depth;
       level.packetsPerSecond = packetsPerSecond ?? level.packetsPerSecond;
     }
+    this.#hasRate ||= packetsPerSecond !== undefined;
     if (priority !== undefined) return;
     this.#depth = depth ?? this.#depth;
     this.#packetsPerSecond = packetsPerSecond ?? this.#packetsPerSecond;
@@ -85,14 +89,16 @@ export class PortQueue<Packet> {
   }
 
   get waiting(): { length: number } {
-    return this.#levels[0];
+    return this.#level(0);
   }
 
   /** Whether a packet may go straight to egress. */
   mayPass(priority = 0): boolean {
     const { now } = this.clock;
+    if (this.#lineFreeAt > now) return false;
+    if (!this.#hasRate) return this.#waiting === 0;
     const level = this.#level(priority);
-    return this.#lineFreeAt <= now && level.freeAt <= now && level.length === 0 && this.#wakeAt > now;
+    return level.freeAt <= now && level.length === 0 && this.#wakeAt > now;
   }
 
   isFull(priority = 0): boolean {
@@ -101,16 +107,18 @@ export class PortQueue<Packet> {
   }
 
   length(priority = 0): number {
-    return this.#level(priority).length;
+    return this.#waiting === 0 ? 0 : this.#level(priority).length;
   }
 
   push(packet: Packet, priority = 0): void {
     this.#level(priority).push(packet);
+    this.#waiting++;
     this.#setTimer();
   }
 
   /** A packet has left the queue for egress. */
   departed(priority = 0): void {
+    if (!this.#hasRate) return;
     const level = this.#level(priority);
     if (level.packetsPerSecond !== Infinity) level.freeAt = this.clock.now + 1e9 / level.packetsPerSecond;
   }
@@ -142,7 +150,10 @@ export class PortQueue<Packet> {
     const levels = this.#levels;
     let priority = levels.length - 1;
     while (priority >= 0 && (levels[priority].length === 0 || levels[priority].freeAt > now)) priority--;
-    if (priority >= 0 && this.#lineFreeAt <= now) this.serve(levels[priority].shift());
+    if (priority >= 0 && this.#lineFreeAt <= now) {
+      this.#waiting--;
+      this.serve(levels[priority].shift());
+    }
     this.#setTimer();
   };
 }
