@@ -16,7 +16,7 @@ const SYSTEMS: Systems = {
     about: 'routing computed in the data plane, under failures and policies',
   },
   'hw-cp': {
-    about: 'control-plane tasks run in hardware',
+    about: 'routing protocols run in the data plane',
   },
   mrc: {
     about: 'fast reroute with multiple routing configurations',
