@@ -7,7 +7,7 @@ h1 { font-size: 18px; }
 main { display: grid; flex: 1; grid-template: minmax(0, 1fr) / 280px minmax(0, 3fr) minmax(0, 2fr); gap: 12px; min-height: 0; }
 main > .card { display: flex; flex-direction: column; margin: 0 !important; padding: 0; overflow: hidden; }
 @media (max-width: 1150px) {
-  main { grid-template: minmax(0, 2fr) minmax(0, 1fr) / 250px minmax(0, 1fr); }
+  main { grid-template: minmax(0, 2fr) minmax(0, 1fr) / 280px minmax(0, 1fr); }
   nav { grid-row: span 2; }
 }
 @media (max-width: 700px) {
@@ -22,11 +22,12 @@ nav select { padding-inline: 4px; }
 nav output { padding: 0 12px 6px; font-size: 12px; }
 nav ol { margin: 0; padding: 0; overflow-y: auto; list-style: none; }
 nav li > button {
-  display: grid; grid-template-columns: auto auto 1fr; gap: 1px 8px; align-items: baseline; width: 100%;
+  display: grid; grid-template-columns: auto auto minmax(0, 1fr); gap: 1px 8px; align-items: baseline; width: 100%;
   padding: 6px 12px; border: 0; border-top: 1px solid var(--line); border-radius: 0; text-align: left;
 }
 nav li b { grid-row: span 2; min-width: 16px; }
 nav li .mono { grid-column: span 2; overflow: hidden; font-size: 12px; text-overflow: ellipsis; white-space: nowrap; }
+nav li .badge { font-size: 11px; white-space: normal; }
 nav li small { color: var(--muted); white-space: nowrap; }
 nav li span:last-child:not(.badge) { text-align: right; }
 nav li > button:hover, [data-at]:not([data-at='']):hover, summary:hover { background: var(--shade); cursor: pointer; }
@@ -53,7 +54,7 @@ article > p { padding: 0 14px; }
 .row b { color: var(--muted); }
 .row b.good { color: var(--good); } .row b.bad { color: var(--bad); }
 .row b.warn { color: var(--warn); } .row b.info { color: var(--info); }
-.row i { color: var(--muted); font-style: normal; }
+.row i { display: inline-block; color: var(--muted); font-style: normal; }
 .row .badge { font-size: 11.5px; line-height: 1.5; white-space: normal; }
 .row a, .reason a { flex: none; color: var(--muted); font: 11px/1.85 var(--mono); }
 [data-at]:hover > a { color: var(--info); text-decoration: underline; }
@@ -84,7 +85,11 @@ const one = (selector, root = document) => root.querySelector(selector);
 const all = (selector, root = document) => [...root.querySelectorAll(selector)];
 const [article, code, search, fate] = ['article', '.code', 'nav input', 'nav select'].map((each) => one(each));
 const packets = all('nav li');
+// What the reader folded or opened stays so for the next packet.
+const folds = new Map();
 let current, shownFile;
+
+const foldOf = (part) => (one('summary', part).dataset.at ?? '') + one('b', part).textContent;
 
 function showSource(link) {
   const [file, line] = link.split(':');
@@ -113,20 +118,22 @@ function choose(packet) {
   one('button', packet).setAttribute('aria-current', 'true');
   packet.scrollIntoView({ block: 'nearest' });
   article.replaceChildren(one('template', packet).content.cloneNode(true));
+  for (const part of all('details', article)) part.open = folds.get(foldOf(part)) ?? part.open;
   const first = one('[data-at*=":"]', article);
   if (first) showSource(first.dataset.at);
 }
 
+const plain = (text) => text.toLowerCase().replace(/\\s+/g, ' ').trim();
 const texts = new Map();
 function textOf(packet) {
-  if (!texts.has(packet)) texts.set(packet, one('template', packet).content.textContent.toLowerCase());
+  if (!texts.has(packet)) texts.set(packet, plain(one('template', packet).content.textContent));
   return texts.get(packet);
 }
 
 function filter() {
-  const words = search.value.toLowerCase().split(/\\s+/).filter(Boolean);
+  const phrases = search.value.split(',').map(plain);
   for (const packet of packets)
-    packet.hidden = !packet.dataset.fate.includes(fate.value) || !words.every((word) => textOf(packet).includes(word));
+    packet.hidden = !packet.dataset.fate.includes(fate.value) || !phrases.every((phrase) => !phrase || textOf(packet).includes(phrase));
   const shown = packets.filter((packet) => !packet.hidden);
   one('nav output').textContent = shown.length + ' of ' + packets.length + ' shown';
   if (!current || current.hidden) choose(shown[0]);
@@ -138,7 +145,9 @@ one('nav ol').addEventListener('click', ({ target }) => target.closest('li') && 
 
 article.addEventListener('click', (event) => {
   const { open } = event.target.dataset;
-  if (open) for (const part of all('details', article)) part.open = open === 'all';
+  if (open) for (const part of all('details', article)) folds.set(foldOf(part), (part.open = open === 'all'));
+  const part = event.target.closest('summary')?.parentNode;
+  if (part && !event.target.matches('a')) folds.set(foldOf(part), !part.open);
   const row = event.target.closest('[data-at*=":"]');
   if (!row) return;
   // A click on the place shows the source and leaves the step folded as it is.

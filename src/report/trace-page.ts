@@ -1,13 +1,14 @@
 /** Traces as one HTML page: the packets, the steps of the chosen one, and the source beside them. */
 import { sourceOf } from '../engine/interpreter/spelling.js';
-import type { PacketTrace, SourceLine, TraceCause } from '../engine/interpreter/trace.js';
+import type { PacketTrace, SourceLine } from '../engine/interpreter/trace.js';
 import { plural } from '../syntax/diagnostics.js';
 import type { SourceText } from '../syntax/source.js';
-import { badge, html, page, type Content, type Html } from './html.js';
+import { badge, html, page, type Content, type Html, type Tone } from './html.js';
 import { TRACE_SCRIPT, TRACE_STYLE } from './trace-page-assets.js';
 import {
   allSteps,
   causeContext,
+  causeText,
   duration,
   fileName,
   lengthOf,
@@ -68,7 +69,12 @@ export class TracePage {
     const traced = packets.length === arrived ? '' : `${packets.length.toLocaleString('en-US')} of `;
     const body = html`<nav class="card">
         <form>
-          <input type="search" placeholder="Filter: 10.0.1.1, miss, drop…" aria-label="Filter the packets" />
+          <input
+            type="search"
+            placeholder="Filter"
+            title="Any text of a trace, such as an address or “routes miss”. Commas join several."
+            aria-label="Filter the packets"
+          />
           <select aria-label="Outcome">
             <option value="">All</option>
             <option value="sent">Sent</option>
@@ -145,22 +151,27 @@ export class TracePage {
     </li>`;
   }
 
-  /** The lines that decided the packet's fate: those of its drops, or else the last that chose its ports. */
+  /** What decided the packet's fate: its drops, or else the last choice of its ports. Then what went wrong. */
   #reasons({ outcomes, steps }: PacketTrace): Content {
-    const drops = outcomes.filter((outcome) => outcome.kind === 'drop');
-    const turns = allSteps(steps).filter((step) => step.kind === 'unicast' || step.kind === 'multicast');
-    const causes = new Set(
-      (drops.length > 0 ? drops : turns.slice(-1)).flatMap((step) => ('cause' in step && step.cause) || []),
-    );
-    const reason = (cause: TraceCause): Html =>
-      html`<div class="reason ${drops.length > 0 ? 'bad' : 'good'}" data-at="${this.#link(cause.at)}">
-        <span
-          ><code>${cause.at?.text ?? `Nothing set ${cause.field}`}</code>
-          <span class="muted">${causeContext(cause)}</span></span
-        >
-        ${cause.at && html`<a>${placeName(cause.at)}</a>`}
+    const reason = (tone: Tone, text: string, context: string, at?: SourceLine): Html =>
+      html`<div class="reason ${tone}" data-at="${this.#link(at)}">
+        <span><code>${text}</code> <span class="muted">${context}</span></span>
+        ${at && html`<a>${placeName(at)}</a>`}
       </div>`;
-    return [...causes].slice(0, MAX_SHOWN).map(reason);
+    const everything = allSteps(steps);
+    const drops = outcomes.filter((outcome) => outcome.kind === 'drop');
+    const turns = everything.filter((step) => step.kind === 'unicast' || step.kind === 'multicast');
+    const decisive = drops.length > 0 ? drops : turns.slice(-1);
+    const causes = decisive.flatMap((step) => step.cause ?? []);
+    const tone = drops.length > 0 ? 'bad' : 'good';
+    const reasons = [
+      ...outcomes.flatMap((each) => (each.kind === 'error' ? reason('bad', each.message, '') : [])),
+      ...causes.map((cause) => reason(tone, causeText(cause), causeContext(cause), cause.at)),
+      ...everything.flatMap((step) =>
+        step.kind === 'notice' ? reason('warn', 'notice', step.message, step.at) : [],
+      ),
+    ];
+    return [...new Map(reasons.map((each) => [each.markup, each])).values()].slice(0, MAX_SHOWN);
   }
 
   #row(row: Row): Html {

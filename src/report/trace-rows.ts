@@ -46,15 +46,21 @@ export function duration(nanoseconds: number): string {
     : `${formatNumber(nanoseconds / 1e3 ** (3 - scale))} ${['s', 'ms', 'µs'][scale]}`;
 }
 
-export function causeContext({ action, table, hit }: TraceCause): string {
-  const lookup = table ? `, after a ${hit ? 'hit' : 'miss'} in ${table}` : '';
-  return action ? `in action ${action}${lookup}` : '';
+export const causeText = ({ at, field }: TraceCause): string => at?.text ?? `nothing set ${field}`;
+
+export function causeContext({ action, table, hit, condition, held }: TraceCause): string {
+  const parts = [
+    action && `in action ${action}`,
+    table && `after a ${hit ? 'hit' : 'miss'} in ${table}`,
+    condition && `as ${condition} is ${held}`,
+  ];
+  return parts.filter(Boolean).join(', ');
 }
 
 function causeRows(cause: TraceCause | undefined): Row[] {
   if (!cause) return [];
-  const text = cause.at?.text ?? `nothing set ${cause.field}`;
-  return [{ label: 'because', text, aside: causeContext(cause), at: cause.at }];
+
+  return [{ label: 'because', text: causeText(cause), aside: causeContext(cause), at: cause.at }];
 }
 
 const dropText = (reason: string): string =>
@@ -155,7 +161,7 @@ function rowOf(step: TraceStep, inner: readonly Row[]): Row {
     case 'exit':
       return { label };
     case 'if': {
-      const values = step.values.filter(({ name }) => name !== step.condition);
+      const values = step.values.filter(({ name }) => name !== step.condition.replace(/^! ?/, ''));
       return { label, text: step.condition, result: String(step.result), aside: listed(values) };
     }
     case 'select':
@@ -200,7 +206,9 @@ function rowsOfSteps(steps: readonly TraceStep[] = []): Row[] {
   return steps.map((step) => {
     const inner = rowsOfSteps(step.steps);
     const row = rowOf(step, inner);
-    return { ...row, at: step.at, children: row.children ?? inner };
+    // Nobody needs to look NoAction up in core.p4.
+    const isIdle = step.kind === 'call' && step.name === 'NoAction';
+    return { ...row, at: isIdle ? undefined : step.at, children: row.children ?? inner };
   });
 }
 

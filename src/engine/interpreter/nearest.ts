@@ -31,7 +31,7 @@ function explain(match: Match, key: TableKey, field: Spelt, value: bigint): stri
   if (match.kind === 'range') return `${start}, ${value < match.low ? 'below' : 'above'} ${wanted}`;
   const wrong = (value & match.mask) ^ match.value;
   if (key.matchKind === 'lpm')
-    return `${start}, which shares only ${plural(key.width - bitLength(wrong), 'leading bit')} with ${wanted}`;
+    return `${start}, outside ${wanted} (${plural(key.width - bitLength(wrong), 'bit')} in common)`;
   if (match.mask === allOnes(key.width)) return `${start}, not ${wanted}`;
   return `${start}, which differs from ${wanted} in the bits ${spellMask(wrong, field)}`;
 }

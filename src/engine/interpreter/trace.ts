@@ -30,6 +30,9 @@ export interface TraceCause {
   readonly action?: string;
   readonly table?: string;
   readonly hit?: boolean;
+  /** The innermost `if` around the write, unless a lookup came between them, and whether it held. */
+  readonly condition?: string;
+  readonly held?: boolean;
 }
 
 /** How one copy of a packet ended. Bytes are in hexadecimal. */

@@ -40,7 +40,7 @@ export class Tracer extends Interpreter {
   /** How many parsers, controls and actions are under way. Outside them, the code is the architecture's. */
   #depth = 0;
   #hidden = false;
-  #within: Pick<TraceCause, 'action' | 'table' | 'hit'> = {};
+  #within: Omit<TraceCause, 'field'> = {};
   /** The lookup whose action is about to start. */
   #chosen?: { table: string; hit: boolean; data: TraceField[] };
   #lastWrite?: { at: Position; variable: Variable; step?: TraceStep };
@@ -72,8 +72,8 @@ export class Tracer extends Interpreter {
       case 'setValid':
         return this.#write([statement.header.valid], at, proceed);
       case 'branch':
-        if (statement.origin === 'if') this.#test(statement);
-        else if (statement.origin !== 'implicit') this.#add(at, () => this.#choose(statement));
+        if (statement.origin === 'if') return this.#test(statement);
+        if (statement.origin !== 'implicit') this.#add(at, () => this.#choose(statement));
         return proceed();
       case 'block':
         return statement.callee && !WRAPPERS.includes(statement.callee.kind)
@@ -244,12 +244,17 @@ export class Tracer extends Interpreter {
   }
 
   /** A step for each condition of an `if … else if` chain, up to the one that holds. */
-  #test({ arms }: StatementOf<'branch'>): void {
-    for (const { condition, at } of arms) {
+  #test({ arms, otherwise }: StatementOf<'branch'>): Jump {
+    const taken = arms.find(({ condition, at }) => {
       const result = this.value(condition) !== 0n;
       this.#add(at, () => ({ kind: 'if', condition: textAt(at), values: this.#named(condition), result }));
-      if (result) return;
-    }
+      return result;
+    });
+    const within = this.#within;
+    this.#within = { ...within, condition: textAt((taken ?? arms.at(-1)!).at), held: taken !== undefined };
+    const jump = this.run(taken?.body ?? otherwise);
+    this.#within = within;
+    return jump;
   }
 
   #choose({ origin, subjects, arms, otherwise }: StatementOf<'branch'>): TraceStep {
