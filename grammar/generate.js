@@ -5,21 +5,37 @@ import { grammar } from 'ohm-js';
 const FIRST_CODE = 0x21;
 const here = (path) => new URL(path, import.meta.url);
 
+const source = JSON.parse(grammar(readFileSync(here('p4.ohm'), 'utf8')).toRecipe());
+const [, , name, , startRule, sourceRules] = source;
 const terminals = ['OTHER'];
-function encodeTerminals(node) {
-  if (node === null || typeof node !== 'object') return node;
-  if (!Array.isArray(node)) {
-    const kept = Object.entries(node).filter(([key]) => key !== 'source' && key !== 'sourceInterval');
-    return Object.fromEntries(kept.map(([key, value]) => [key, encodeTerminals(value)]));
+const rules = {};
+
+/** Ohm is slow on rules with a parameter, so `commas<name>` becomes a plain rule, `commas$name`. */
+function specialise(rule, argument) {
+  const key = argument ? `${rule}$${argument[2]}` : rule;
+  if (rule in sourceRules && !(key in rules)) {
+    rules[key] = undefined;
+    rules[key] = ['define', {}, null, [], convert(sourceRules[rule][4], argument)];
   }
-  if (node[0] !== 'terminal') return node.map(encodeTerminals);
-  if (!terminals.includes(node[2])) terminals.push(node[2]);
-  return ['terminal', {}, String.fromCharCode(FIRST_CODE + terminals.indexOf(node[2]))];
+  return key;
 }
 
-const recipe = encodeTerminals(JSON.parse(grammar(readFileSync(here('p4.ohm'), 'utf8')).toRecipe()));
+/** Gives each terminal its one-character code, and leaves out the positions in p4.ohm. */
+function convert([kind, , ...parts], argument) {
+  if (kind === 'param') return argument;
+  if (kind === 'app') {
+    const [rule, [given]] = parts;
+    return [kind, {}, specialise(rule, given && convert(given, argument)), []];
+  }
+  if (kind !== 'terminal') return [kind, {}, ...parts.map((part) => convert(part, argument))];
+  if (!terminals.includes(parts[0])) terminals.push(parts[0]);
+  return [kind, {}, String.fromCharCode(FIRST_CODE + terminals.indexOf(parts[0]))];
+}
+
+specialise(startRule);
+const recipe = ['grammar', {}, name, null, startRule, rules];
 const includes = Object.fromEntries(
-  readdirSync(here('include')).map((name) => [name, readFileSync(here(`include/${name}`), 'utf8')]),
+  readdirSync(here('include')).map((file) => [file, readFileSync(here(`include/${file}`), 'utf8')]),
 );
 writeFileSync(
   here('../src/syntax/generated.ts'),

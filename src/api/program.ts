@@ -3,6 +3,7 @@ import { architectureOf } from '../arch/architectures.js';
 import { Machine } from '../engine/machine.js';
 import { includeFrom, readSource } from '../files.js';
 import { CheckedProgram } from '../semantics/program.js';
+import { normalizeText } from '../syntax/decode.js';
 import type { Diagnostic } from '../syntax/diagnostics.js';
 import { SourceText } from '../syntax/source.js';
 
@@ -39,7 +40,9 @@ export const checkSource = (source: SourceText, { include = [], defines }: Compi
 
 /** Compiles P4_16 text. Throws an `InputError` that lists its errors. */
 export function compile(source: string, options: CompileOptions & { fileName?: string } = {}): Program {
-  return new Program(checkSource(new SourceText(options.fileName ?? 'program.p4', source), options));
+  return new Program(
+    checkSource(new SourceText(options.fileName ?? 'program.p4', normalizeText(source)), options),
+  );
 }
 
 export function compileFile(path: string, options: CompileOptions = {}): Program {

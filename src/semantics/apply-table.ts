@@ -3,14 +3,15 @@ import type { ActionBody } from '../ir/ir.js';
 import { variablesIn } from '../ir/walk.js';
 import { fail } from '../syntax/diagnostics.js';
 import type { Position } from '../syntax/source.js';
-import type { Context, TableSymbol } from './context.js';
+import type { Context, ListedAction, TableSymbol } from './context.js';
 import { withArguments, writeCallable } from './inline.js';
 import { valuesInOrder } from './order.js';
-import { bindListed, isActionData, isSelector } from './tables.js';
+import { bindListed, isActionData } from './table-actions.js';
+import { isSelector } from './tables.js';
 import { BOOL } from './types.js';
 import { flatten, newVariable, type Value } from './values.js';
 
-function inlineAction(cx: Context, home: Context, action: TableSymbol['actions'][number]): ActionBody {
+function inlineAction(cx: Context, home: Context, action: ListedAction): ActionBody {
   const { callable, call } = action;
   const data = callable.signature.parameters
     .filter(isActionData)

@@ -2,12 +2,12 @@
 import type * as Ast from '../syntax/ast.js';
 import { fail } from '../syntax/diagnostics.js';
 import type { Context } from './context.js';
-import { requireDirectionless } from './declare-types.js';
+import { defineBlockType, refuseBlockParameters, requireDirectionless } from './declare-types.js';
 import { bind, type Bindings } from './generics.js';
 import { declareBindings, declareParameters } from './inline.js';
 import { writeStates } from './parsers.js';
 import { resolveParameters, resolveSignature } from './resolve-type.js';
-import type { BlockType } from './types.js';
+import { describe, isBlock, type BlockType } from './types.js';
 import type { Instance, Value } from './values.js';
 
 export function declareBlock(cx: Context, node: Ast.Parser | Ast.Control): void {
@@ -16,6 +16,17 @@ export function declareBlock(cx: Context, node: Ast.Parser | Ast.Control): void 
   const apply = { ...rest, typeParameters: [] };
   const constructor = { ...apply, parameters: resolveParameters(signatureScope, node.constructorParameters) };
   requireDirectionless(constructor);
+  refuseBlockParameters(apply);
+  const concrete = constructor.parameters.find(
+    ({ type }) => isBlock(type) && type.definition.constructors.length > 0,
+  );
+  if (concrete) {
+    fail(
+      `a parameter cannot have type ${describe(concrete.type)}`,
+      concrete.at,
+      'declare a parser or control type without a body',
+    );
+  }
   const optional = [...apply.parameters, ...constructor.parameters].find((parameter) => parameter.optional);
   if (optional) fail(`a ${node.kind} with a body cannot have an optional parameter`, optional.at);
 
@@ -28,7 +39,7 @@ export function declareBlock(cx: Context, node: Ast.Parser | Ast.Control): void 
   };
   cx.session.blocks.set(definition, { declaration: node, home: cx.inner() });
   cx.session.attempt(() => cx.code.body(() => writeBlock(cx, type, undefined, node.name.text, [])));
-  cx.scope.declare(node.name, { kind: 'type', type });
+  defineBlockType(cx, node.name, type);
 }
 
 /** Emits the body of a parser or control. Without an instance, it is checked with unknown arguments. */

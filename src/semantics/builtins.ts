@@ -49,7 +49,7 @@ export function callBuiltin(cx: Context, receiver: Value, call: MethodCall): Val
   const { at, callee } = call;
   const name = callee.name.text;
   expectArguments(call, receiver.type.kind === 'stack' ? 1 : 0);
-  if (name === 'isValid') return boolean(validityOf(receiver));
+  if (name === 'isValid') return boolean(validityOf(receiver), receiver.compileTime);
   requireWritable(receiver, callee.base.at);
   if (receiver.type.kind === 'stack') {
     const count = evaluateNumber(cx, call.arguments[0].value, `the argument of ${name}`);

@@ -6,6 +6,7 @@
 import { Builder } from '../ir/builder.js';
 import type { Label, Variable } from '../ir/ir.js';
 import type { Table } from '../ir/resources.js';
+import { LIMITS } from '../limits.js';
 import type * as Ast from '../syntax/ast.js';
 import { diagnostic, fail, InputError, suggest, type Diagnostic } from '../syntax/diagnostics.js';
 import type { Position } from '../syntax/source.js';
@@ -23,11 +24,17 @@ export interface Callable {
   readonly home: Context;
 }
 
+/** An item of a table's `actions`. */
+export interface ListedAction {
+  readonly callable: Callable;
+  readonly call: Ast.ExpressionOf<'call'>;
+}
+
 export interface TableSymbol {
   readonly kind: 'table';
   readonly table: Table;
   readonly keys: readonly Ast.KeyElement[];
-  readonly actions: readonly { callable: Callable; call: Ast.ExpressionOf<'call'> }[];
+  readonly actions: readonly ListedAction[];
   readonly actionRun: EnumType;
   readonly home: Context;
 }
@@ -36,7 +43,12 @@ export type Symbol =
   | Callable
   | TableSymbol
   /** `methods` are an instance's implementations of abstract methods. */
-  | { readonly kind: 'value'; readonly value: Value; readonly methods?: ReadonlyMap<string, Callable> }
+  | {
+      readonly kind: 'value';
+      readonly value: Value;
+      readonly isParameter?: boolean;
+      readonly methods?: ReadonlyMap<string, Callable>;
+    }
   | { readonly kind: 'type'; readonly type: Type }
   | { readonly kind: 'valueSet'; readonly table: Table; readonly type: Type }
   /** Its declaration had an error, which has been reported. */
@@ -49,11 +61,19 @@ export interface Rules {
   declare(cx: Context, declaration: Ast.Declaration): void;
 }
 
-const MAX_ERRORS = 50;
+/** Counts the work that goes into a program, which calls and nested types can multiply without end. */
+export class MeteredBuilder extends Builder {
+  steps = 0;
+
+  override variable(name: string, width: number, traits?: Partial<Variable>): Variable {
+    this.steps++;
+    return super.variable(name, width, traits);
+  }
+}
 
 /** What is shared by the whole walk over one program. */
 export class Session {
-  code = new Builder();
+  code = new MeteredBuilder();
   /** Set once checking is over and calls are inlined. */
   library?: ExternLibrary;
   readonly errorType: EnumType = { kind: 'enum', name: 'error', members: new Map() };
@@ -64,30 +84,59 @@ export class Session {
   /** The values of default arguments. */
   readonly defaults = new Map<Parameter['initializer'], Value>();
   readonly tableResults = new WeakMap<Type, TableSymbol>();
-  readonly #diagnostics = new Map<string, Diagnostic>();
+  /** What p4c takes for a compile-time value although it is not: action data and the results of pure externs. */
+  readonly steady = new WeakSet<Variable>();
+  /** While checking, all the parameters of one type share their variables. */
+  readonly placeholders = new WeakMap<Type, Value>();
+  /** The actions by control-plane name. */
+  readonly actionNames = new Map<string, Ast.Callable>();
+  /** The names of the declarations that are being checked, outermost first. */
+  readonly declaring: string[] = [];
+  /** By their text, as a body is walked once for each call. */
+  readonly errors = new Map<string, Diagnostic>();
+  readonly warnings = new Map<string, Diagnostic>();
+  #depth = 0;
+  #exhausted = false;
 
   constructor(readonly rules: Rules) {}
 
-  get diagnostics(): Diagnostic[] {
-    return [...this.#diagnostics.values()];
-  }
-
   warn(message: string, at: Position, hint?: string): void {
+    if (this.warnings.size >= LIMITS.diagnostics) return;
     const warning = diagnostic('warning', message, at, hint);
-    this.#diagnostics.set(warning.text, warning);
+    this.warnings.set(warning.text, warning);
   }
 
   /** While checking, records an error in `step` and goes on. Returns whether there was none. */
   attempt(step: () => void): boolean {
+    if (this.#exhausted || this.errors.size >= LIMITS.diagnostics) return false;
+    const depth = this.#depth;
     try {
       step();
       return true;
     } catch (error) {
       if (!(error instanceof InputError) || this.library) throw error;
-      for (const each of error.diagnostics)
-        if (this.#diagnostics.size < MAX_ERRORS) this.#diagnostics.set(each.text, each);
+      this.#depth = depth;
+      for (const each of error.diagnostics) this.errors.set(each.text, each);
       return false;
     }
+  }
+
+  /** Goes into a statement or expression. */
+  enter(at: Position): void {
+    if (++this.#depth > LIMITS.inlinedNesting) {
+      fail(
+        `this nests more than ${LIMITS.inlinedNesting} deep${this.library ? ' once its calls are inlined' : ''}`,
+        at,
+      );
+    }
+    this.#exhausted = ++this.code.steps > LIMITS.steps;
+    if (!this.#exhausted) return;
+    const parts = `${LIMITS.steps.toLocaleString('en-US')} statements, expressions and fields`;
+    fail(`the program has more than ${parts}${this.library ? ' once its calls are inlined' : ''}`, at);
+  }
+
+  leave(): void {
+    this.#depth--;
   }
 }
 
@@ -104,6 +153,8 @@ interface Surroundings {
   /** Where `exit` or a parser error goes, and the variable that receives the error. */
   escape: { label: Label; error: Variable };
   returnTo?: { label: Label; result?: Value };
+  /** Set in a keyset, where nothing with an effect may be called. */
+  inKeyset?: boolean;
   loop?: { breakTo: Label; continueTo: Label };
 }
 
@@ -113,7 +164,7 @@ export class Context {
     readonly here: Readonly<Surroundings>,
   ) {}
 
-  get code(): Builder {
+  get code(): MeteredBuilder {
     return this.session.code;
   }
 
@@ -127,23 +178,37 @@ export class Context {
   }
 
   evaluate(expression: Ast.Expression): Value {
-    return this.session.rules.evaluate(this, expression);
+    this.session.enter(expression.at);
+    const value = this.session.rules.evaluate(this, expression);
+    this.session.leave();
+    return value;
   }
 
   execute(statement: Ast.Statement): void {
-    this.session.attempt(() => this.session.rules.execute(this, statement));
+    const { session } = this;
+    session.attempt(() => {
+      session.enter(statement.at);
+      session.rules.execute(this, statement);
+      session.leave();
+    });
   }
 
   declare(declaration: Ast.Declaration): void {
-    const succeeded = this.session.attempt(() => this.session.rules.declare(this, declaration));
-    if (!succeeded && 'name' in declaration)
-      this.scope.declare(declaration.name, { kind: 'broken' }, () => true);
+    const { session } = this;
+    const name = 'name' in declaration ? declaration.name : undefined;
+    session.declaring.push(name?.text ?? '');
+    const succeeded = session.attempt(() => session.rules.declare(this, declaration));
+    session.declaring.pop();
+    if (!succeeded && name) this.scope.declare(name, { kind: 'broken' }, () => true);
   }
 
   /** Every overload of a name; at least one. */
   lookUp(name: Ast.Name, global = false): Symbol[] {
     const symbols = this.scope.lookUp(name.text, global);
     if (symbols.length === 0) {
+      if (this.session.declaring.includes(name.text)) {
+        fail(`'${name.text}' cannot be used inside its own declaration`, name.at);
+      }
       const near = suggest(name.text, this.scope.names());
       fail(`'${name.text}' is not declared`, name.at, near?.startsWith('did') ? near : undefined);
     }
@@ -154,6 +219,15 @@ export class Context {
   /** What an expression means if it is a plain name. */
   symbolOf(expression: Ast.Expression): Symbol | undefined {
     return expression.kind === 'name' ? this.lookUp(expression.name, expression.global)[0] : undefined;
+  }
+
+  /** Puts what `write` emits, if anything, in a block that tells the resource model where it came from. */
+  marked<T>(kind: string, name: string, at: Position, write: () => T): T {
+    const { code } = this;
+    const { body, result } = code.capture(write);
+    if (body.length > 0)
+      code.emit({ kind: 'block', label: code.label('return'), callee: { kind, name }, body, at });
+    return result;
   }
 
   /** Makes something once for each instance of the enclosing parser or control. */

@@ -6,35 +6,58 @@ import { fail, plural, suggest } from '../syntax/diagnostics.js';
 import type { Position } from '../syntax/source.js';
 import type { Context } from './context.js';
 import { sameType } from './generics.js';
-import { partsOf } from './layout.js';
-import { BOOL, describe, type Type } from './types.js';
-import { allParts, compose, integer, knownNumber, scalar, zeroOf, type Value } from './values.js';
+import { toInteger } from './integers.js';
+import { containsType, partsOf, representationOf, shapeOf } from './layout.js';
+import { describe, isObject, type BitsType, type Type } from './types.js';
+import { allParts, compose, knownNumber, scalar, zeroOf, type Value } from './values.js';
 
 /** A serializable enum stands for its underlying number wherever one is needed. */
 export const asNumber = (value: Value): Value =>
   value.type.kind === 'enum' && value.type.underlying ? { ...value, type: value.type.underlying } : value;
 
+/** Negative numbers are let through as bit patterns, as in `mask = -1`. */
+export function warnUnlessFits(cx: Context, number: bigint, type: BitsType, at: Position): void {
+  const kept =
+    type.signed || number < 0n ? BigInt.asIntN(type.width, number) : BigInt.asUintN(type.width, number);
+  if (kept === number) return;
+  const becomes = type.signed ? kept : BigInt.asUintN(type.width, number);
+  cx.session.warn(`${number} does not fit in ${describe(type)}`, at, `it becomes ${becomes}`);
+}
+
+const fromInteger = (value: Value, type: Type, width: number): Value =>
+  scalar(
+    type,
+    value.computed ? resize(value.computed, width, true) : constant(value.literal as bigint, width),
+    value.compileTime,
+  );
+
 /** Converts as an assignment does. */
-export function coerce(value: Value, type: Type, at: Position): Value {
+export function coerce(cx: Context, value: Value, type: Type, at: Position): Value {
   const from = value.type;
-  if (type.kind === 'dontCare') return value;
   if (from.kind === 'dontCare') fail("'_' has no value", at);
-  if (sameType(type, from)) return value;
-  if (from.kind === 'int' && type.kind === 'bits')
-    return scalar(type, constant(value.literal as bigint, type.width), true);
+  if (type.kind === 'dontCare' || sameType(type, from)) return value;
+  // The specification wants a cast to a `type`, but p4c lets a literal do without.
+  const base = type.kind === 'newtype' ? representationOf(type) : type;
+  if (from.kind === 'int' && base.kind === 'bits') {
+    if (typeof value.literal === 'bigint') warnUnlessFits(cx, value.literal, base, at);
+    return fromInteger(value, type, base.width);
+  }
+  if (from.kind === 'bits' && type.kind === 'int') return toInteger(value);
   if (from.kind === 'enum' && from.underlying && sameType(from.underlying, type)) return asNumber(value);
-  if (from.kind === 'rest') return zeroOf(type);
+  if (from.kind === 'rest') return defaultOf(type, at);
   if (from.kind === 'invalid' && ['header', 'union', 'stack'].includes(type.kind)) return zeroOf(type);
   if (from.kind === 'record' && (type.kind === 'struct' || type.kind === 'header'))
-    return fromRecord(value, type, at);
+    return fromRecord(cx, value, type, at);
   if (
     from.kind === 'tuple' &&
     value.items &&
     ['struct', 'header', 'tuple', 'stack', 'list'].includes(type.kind)
   ) {
-    return fromList(value.items, type, at);
+    return fromList(cx, value.items, type, at);
   }
-  const castable = [from.kind, type.kind].every((kind) => ['bits', 'bool', 'newtype', 'int'].includes(kind));
+  const castable = [from, type].every((each) =>
+    ['bits', 'bool', 'int'].includes(representationOf(each).kind),
+  );
   fail(
     `expected ${describe(type)}, not ${describe(from)}`,
     at,
@@ -42,11 +65,19 @@ export function coerce(value: Value, type: Type, at: Position): Value {
   );
 }
 
-function fromList(items: readonly Value[], type: Type, at: Position): Value {
+function defaultOf(type: Type, at: Position): Value {
+  const lacksOne = containsType(
+    type,
+    (part) => isObject(part) || ['list', 'match_kind', 'void'].includes(part.kind),
+  );
+  return lacksOne ? fail(`${describe(type)} has no default value`, at) : zeroOf(type);
+}
+
+function fromList(cx: Context, items: readonly Value[], type: Type, at: Position): Value {
   if (type.kind === 'list')
     return compose(
       type,
-      items.map((item) => coerce(item, type.element, at)),
+      items.map((item) => coerce(cx, item, type.element, at)),
     );
   const parts = partsOf(type);
   const hasRest = items.at(-1)?.type.kind === 'rest';
@@ -56,28 +87,30 @@ function fromList(items: readonly Value[], type: Type, at: Position): Value {
   }
   return compose(
     type,
-    parts.map((part, index) => (index < given ? coerce(items[index], part.type, at) : zeroOf(part.type))),
+    parts.map((part, index) =>
+      index < given ? coerce(cx, items[index], part.type, at) : defaultOf(part.type, at),
+    ),
   );
 }
 
-function fromRecord(record: Value, type: Type, at: Position): Value {
+function fromRecord(cx: Context, record: Value, type: Type, at: Position): Value {
   const values = allParts(record);
   const given = new Map(partsOf(record.type).map(({ name }, index) => [name, values[index]]));
   const rest = given.get('...');
   given.delete('...');
-  const names = partsOf(type).map((part) => part.name);
+  const names = shapeOf(type).indices;
   for (const name of given.keys()) {
-    if (!names.includes(name)) fail(`${describe(type)} has no field '${name}'`, at, suggest(name, names));
+    if (!names.has(name)) fail(`${describe(type)} has no field '${name}'`, at, suggest(name, names.keys()));
   }
   const item = (name: string): Value =>
     given.get(name) ?? rest ?? fail(`field '${name}' of ${describe(type)} has no value`, at);
   return compose(
     type,
-    partsOf(type).map((part) => coerce(item(part.name), part.type, at)),
+    partsOf(type).map((part) => coerce(cx, item(part.name), part.type, at)),
   );
 }
 
-export function cast(value: Value, type: Type, at: Position): Value {
+export function cast(cx: Context, value: Value, type: Type, at: Position): Value {
   const from = value.type;
   const retyped = (leaf: Expression): Value => scalar(type, leaf, value.compileTime);
   const illegal = (hint?: string): never =>
@@ -87,12 +120,14 @@ export function cast(value: Value, type: Type, at: Position): Value {
   if ((type.kind === 'newtype' || type.kind === 'enum') && type.underlying) {
     const inner = type.underlying;
     const converts = from.kind === 'int' || from.kind === 'enum' || sameType(from, inner);
-    return converts ? { ...cast(value, inner, at), type } : illegal(`cast it to ${describe(inner)} first`);
+    return converts
+      ? { ...cast(cx, value, inner, at), type }
+      : illegal(`cast it to ${describe(inner)} first`);
   }
   if ((from.kind === 'newtype' || from.kind === 'enum') && from.underlying) {
     if (from.kind === 'newtype' && !sameType(from.underlying, type))
       illegal(`cast it to ${describe(from.underlying)} first`);
-    return cast({ ...value, type: from.underlying }, type, at);
+    return cast(cx, { ...value, type: from.underlying }, type, at);
   }
   if (from.kind === 'bits' && type.kind === 'bits') {
     if (from.signed !== type.signed && from.width !== type.width)
@@ -102,14 +137,15 @@ export function cast(value: Value, type: Type, at: Position): Value {
   const isBit = (each: Type): boolean => each.kind === 'bits' && each.width === 1 && !each.signed;
   if ((isBit(from) && type.kind === 'bool') || (from.kind === 'bool' && isBit(type)))
     return retyped(value.leaves[0]);
+  if (from.kind === 'int' && type.kind === 'bits') return fromInteger(value, type, type.width);
   if (from.kind === 'int' && type.kind === 'bool') {
+    if (value.computed && value.compileTime) return retyped(resize(value.computed, 1));
     return value.literal === 0n || value.literal === 1n
       ? retyped(constant(value.literal, 1))
-      : illegal('only 0 and 1 can');
+      : illegal('only 0 and 1 can be cast to bool');
   }
-  if (from.kind === 'bits' && type.kind === 'int')
-    return integer(compileTimeNumber(value, at, 'a value cast to int'));
-  if (['int', 'tuple', 'record', 'invalid', 'rest'].includes(from.kind)) return coerce(value, type, at);
+  if (from.kind === 'bits' && type.kind === 'int') return toInteger(value);
+  if (['int', 'tuple', 'record', 'invalid', 'rest'].includes(from.kind)) return coerce(cx, value, type, at);
   return illegal();
 }
 
@@ -124,12 +160,23 @@ export function compileTimeNumber(value: Value, at: Position, what: string): big
 export const evaluateNumber = (cx: Context, expression: Ast.Expression, what: string): bigint =>
   compileTimeNumber(cx.evaluate(expression), expression.at, what);
 
-export const evaluateAs = (cx: Context, expression: Ast.Expression, type: Type): Value =>
-  coerce(cx.evaluate(expression), type, expression.at);
-
-export function evaluateCondition(cx: Context, expression: Ast.Expression): Value {
-  const value = cx.evaluate(expression);
-  if (sameType(BOOL, value.type) && value.leaves.length === 1) return value;
-  const hint = value.type.kind === 'bits' ? 'compare it with 0' : undefined;
-  fail(`a condition must be a bool, not ${describe(value.type)}`, expression.at, hint);
+/** For a number that decides a type (specification, "Compile-time known and local compile-time known values"). */
+export function localNumber(value: Value, at: Position, what: string): bigint {
+  compileTimeNumber(value, at, what);
+  return knownNumber(value) ?? fail(`${what} cannot depend on a parameter`, at, 'use a constant or a macro');
 }
+
+export const evaluateLocalNumber = (cx: Context, expression: Ast.Expression, what: string): bigint =>
+  localNumber(cx.evaluate(expression), expression.at, what);
+
+export const evaluateAs = (cx: Context, expression: Ast.Expression, type: Type): Value =>
+  coerce(cx, cx.evaluate(expression), type, expression.at);
+
+export function requireCondition(value: Value, at: Position): Value {
+  if (value.type.kind === 'bool') return value;
+  const hint = value.type.kind === 'bits' ? 'compare it with 0' : undefined;
+  fail(`a condition must be a bool, not ${describe(value.type)}`, at, hint);
+}
+
+export const evaluateCondition = (cx: Context, expression: Ast.Expression): Value =>
+  requireCondition(cx.evaluate(expression), expression.at);

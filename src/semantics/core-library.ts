@@ -6,6 +6,7 @@ import {
   constant,
   equals,
   PACKET_LENGTH,
+  read,
   slice,
   TRUE,
   valueOf,
@@ -14,13 +15,14 @@ import type { Expression } from '../ir/ir.js';
 import { fail } from '../syntax/diagnostics.js';
 import type { Position } from '../syntax/source.js';
 import type { Context } from './context.js';
-import { containsType, scalarWidth, wireWidth } from './layout.js';
+import { containsType, PADDING, scalarWidth, wireWidth } from './layout.js';
 import type { ExternCall } from './library.js';
 import { rejectUnless } from './reject.js';
 import { bits, describe, type Type } from './types.js';
 import {
   allParts,
   boolean,
+  flatten,
   forEachAlternative,
   headerOf,
   newVariable,
@@ -47,7 +49,7 @@ function requireWholeBytes(cx: Context, bitCount: Expression, at: Position): voi
 /** Only a program that is run must have headers of whole bytes; the language allows others. */
 function fixedBytes(cx: Context, type: Type, at: Position): number {
   const width = wireWidth(type, 'empty');
-  if (width % 8 !== 0 && cx.session.library)
+  if (width % 8 !== 0 && cx.session.library && !('flexible' in type && type.flexible))
     fail(`${describe(type)} has ${width} bits, which is not a whole number of bytes`, at, 'add padding');
   return Math.ceil(width / 8);
 }
@@ -59,6 +61,9 @@ function extract(cx: Context, { arguments: [target, size], at }: CoreCall): void
   if (type.kind !== 'header') fail(`extract needs a header, not ${describe(type)}`, at);
   if (hasVarbit(type) && !size) fail(`${describe(type)} has a varbit field, so extract needs its size`, at);
   if (!hasVarbit(type) && size) fail(`${describe(type)} has no varbit field, so extract takes no size`, at);
+  if (flatten(target).filter((part) => part.value.type.kind === 'varbit').length > 1) {
+    fail(`${describe(type)} has more than one varbit field, so it cannot be extracted`, at);
+  }
   const fixed = word(fixedBytes(cx, type, at));
   const varbitLength = size && code.hold(size.leaves[0], at);
   if (varbitLength) {
@@ -76,7 +81,7 @@ function extract(cx: Context, { arguments: [target, size], at }: CoreCall): void
 }
 
 function lookahead(cx: Context, { result: type, at }: CoreCall): Value {
-  if (containsType(type, (part) => part.kind === 'varbit' || part.kind === 'union')) {
+  if (containsType(type, (part) => ['varbit', 'union', 'void', 'int', 'string'].includes(part.kind))) {
     fail(`lookahead needs a type of fixed size, not ${describe(type)}`, at);
   }
   requireBytes(cx, word(Math.ceil(wireWidth(type, 'empty') / 8)), at);
@@ -111,7 +116,11 @@ function emit(cx: Context, value: Value, at: Position): void {
   fixedBytes(cx, type, at);
   let source = value;
   if (!headerOf(value)) store(cx.code, (source = newVariable(cx.code, type, type.name, true)), value, at);
-  cx.code.emit({ kind: 'emit', header: headerOf(source)!, at });
+  const header = headerOf(source)!;
+  const padding = header.fields.find((field) => field.name === PADDING)?.variable;
+  if (padding)
+    cx.code.when(read(header.valid), at, () => cx.code.assign(read(padding), constant(0, padding.width), at));
+  cx.code.emit({ kind: 'emit', header, at });
 }
 
 function verify(cx: Context, { arguments: [condition, error], at }: CoreCall): void {

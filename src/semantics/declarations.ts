@@ -1,6 +1,9 @@
 import type * as Ast from '../syntax/ast.js';
 import { fail } from '../syntax/diagnostics.js';
+import { placeOf } from '../syntax/source.js';
+import { annotationOf } from './annotations.js';
 import { declareBlock } from './blocks.js';
+import { checkAnnotations } from './check-annotations.js';
 import type { Callable, Context } from './context.js';
 import { evaluateAs } from './conversions.js';
 import {
@@ -13,17 +16,21 @@ import {
   distinguishable,
 } from './declare-types.js';
 import { bind } from './generics.js';
-import { writeCallable } from './inline.js';
+import { nameOfCallable, writeCallable } from './inline.js';
 import { declareInstance } from './instances.js';
+import { containsType, hasNoLeaves } from './layout.js';
 import { declareValueSet } from './parsers.js';
 import { resolveSignature, resolveStorable, resolveType } from './resolve-type.js';
 import { alwaysReturns } from './statements.js';
-import { declareTable, isActionData } from './tables.js';
-import { describe, isObject, type Signature } from './types.js';
+import { isActionData } from './table-actions.js';
+import { declareTable } from './tables.js';
+import { describe, isObject, mentions, type Signature } from './types.js';
 import { newVariable, store } from './values.js';
 
 /** Checks a declaration, emits its initialisation, and adds its name to the scope. */
 export function declare(cx: Context, node: Ast.Declaration): void {
+  checkAnnotations(cx, node);
+  if ('name' in node) refuseToShadowParameter(cx, node.name);
   switch (node.kind) {
     case 'variable':
       return declareVariable(cx, node);
@@ -62,6 +69,12 @@ export function declare(cx: Context, node: Ast.Declaration): void {
   }
 }
 
+function refuseToShadowParameter(cx: Context, { text, at }: Ast.Name): void {
+  const [earlier] = cx.scope.lookUp(text);
+  if (earlier?.kind === 'value' && earlier.isParameter)
+    fail(`'${text}' hides a parameter of the same name`, at);
+}
+
 function declareVariable(cx: Context, { type: ref, name, initializer, at }: Ast.Variable): void {
   const value = newVariable(cx.code, resolveStorable(cx, ref), name.text);
   if (initializer)
@@ -72,7 +85,7 @@ function declareVariable(cx: Context, { type: ref, name, initializer, at }: Ast.
 
 function declareConstant(cx: Context, { type: ref, name, initializer }: Ast.Constant): void {
   const type = resolveType(cx, ref);
-  if (isObject(type) || type.kind === 'void' || type.kind === 'dontCare')
+  if (isObject(type) || type.kind === 'void' || mentions(type, (part) => part.kind === 'dontCare'))
     fail(`a constant cannot have type ${describe(type)}`, ref.at);
   const value = evaluateAs(cx, initializer, type);
   if (!value.compileTime) fail('the value of a constant must be known at compile time', initializer.at);
@@ -82,7 +95,7 @@ function declareConstant(cx: Context, { type: ref, name, initializer }: Ast.Cons
 function checkActionParameters({ parameters }: Signature): void {
   parameters.forEach((parameter, index) => {
     const { type, at } = parameter;
-    if (isObject(type) || type.kind === 'int')
+    if (isObject(type) || containsType(type, hasNoLeaves))
       fail(`an action cannot have a parameter of type ${describe(type)}`, at);
     if (!isActionData(parameter) && parameters.slice(0, index).some(isActionData)) {
       fail('parameters with a direction must come before those without', at);
@@ -90,18 +103,43 @@ function checkActionParameters({ parameters }: Signature): void {
   });
 }
 
+function checkAction(cx: Context, action: Callable): void {
+  const { declaration, signature } = action;
+  const { text, at } = declaration.name;
+  if (cx.here.region === 'parser') fail('an action cannot be declared in a parser', at);
+  checkActionParameters(signature);
+  if (text === 'NoAction' && cx.here.region === 'top' && signature.parameters.length > 0) {
+    fail("'NoAction' cannot have parameters", at, 'include <core.p4>');
+  }
+  const name = nameOfCallable(action);
+  const other = cx.session.actionNames.get(name);
+  if (other && name !== 'NoAction' && (annotationOf(other, 'name') || annotationOf(declaration, 'name'))) {
+    fail(
+      `two actions have the control-plane name '${name}'`,
+      annotationOf(declaration, 'name')?.at ?? at,
+      `the other is on line ${placeOf(other.name.at).line}`,
+    );
+  }
+  cx.session.actionNames.set(name, declaration);
+}
+
+function checkBody(cx: Context, callable: Callable, body: Ast.Block): void {
+  const { typeParameters, parameters, result: type, name, at } = callable.signature;
+  const optional = parameters.find((parameter) => parameter.optional);
+  if (optional) fail('only an extern, a package or a type can have an optional parameter', optional.at);
+  if (isObject(type) || containsType(type, hasNoLeaves))
+    fail(`a function cannot return ${describe(type)}`, at);
+  const result = type.kind === 'void' ? undefined : newVariable(cx.code, type, 'result');
+  cx.code.body(() => writeCallable(cx, callable, bind(typeParameters), [], result));
+  if (result && !alwaysReturns(body)) fail(`'${name}' does not return a value on every path`, at);
+}
+
 function declareCallable(cx: Context, node: Ast.Callable): void {
-  if (node.kind === 'action' && cx.here.region === 'parser')
-    fail('an action cannot be declared in a parser', node.name.at);
   const signature = resolveSignature(cx.inner(), node);
   const callable: Callable = { kind: 'callable', declaration: node, signature, home: cx.inner() };
-  if (node.kind === 'action') checkActionParameters(signature);
-  if (node.body && !cx.session.library) {
-    const result =
-      signature.result.kind === 'void' ? undefined : newVariable(cx.code, signature.result, 'result');
-    cx.code.body(() => writeCallable(cx, callable, bind(signature.typeParameters), [], result));
-    if (result && !alwaysReturns(node.body))
-      fail(`'${node.name.text}' does not return a value on every path`, node.name.at);
+  if (!cx.session.library) {
+    if (node.kind === 'action') checkAction(cx, callable);
+    if (node.body) checkBody(cx, callable, node.body);
   }
   cx.scope.declare(node.name, callable, (earlier) => {
     const bothFunctions =

@@ -2,31 +2,29 @@ import { allOnes } from '../ir/arithmetic.js';
 import { constant, valueOf } from '../ir/expressions.js';
 import type * as Ast from '../syntax/ast.js';
 import { fail } from '../syntax/diagnostics.js';
+import { annotationOf } from './annotations.js';
+import { checkAnnotations } from './check-annotations.js';
 import type { Context } from './context.js';
 import { coerce } from './conversions.js';
-import { containsType, partsOf, representationOf } from './layout.js';
-import {
-  checkedSize,
-  declareTypeParameters,
-  requireDistinct,
-  resolveSignature,
-  resolveStorable,
-  resolveType,
-} from './resolve-type.js';
-import { describe, MATCH_KIND } from './types.js';
+import { declareTypeParameters, requireDistinct, resolveSignature, resolveType } from './resolve-type.js';
+import { checkedSize, checkFieldType } from './type-rules.js';
+import { describe, isBlock, MATCH_KIND, mentions } from './types.js';
 import type { AggregateType, BlockType, EnumType, ExternType, Signature, Type } from './types.js';
 import { scalar } from './values.js';
 
-const defineType = (cx: Context, name: Ast.Name, type: Type): Type => (
-  cx.scope.declare(name, { kind: 'type', type }),
-  type
-);
+function defineType(cx: Context, name: Ast.Name, type: Type): Type {
+  cx.scope.declare(name, { kind: 'type', type });
+  return type;
+}
 
-function fitsHeader(type: Type): boolean {
-  if (type.kind === 'stack') return fitsHeader(type.element);
-  if (type.kind === 'struct')
-    return partsOf(type).every((part) => part.type.kind !== 'varbit' && fitsHeader(part.type));
-  return ['bits', 'bool', 'varbit', 'variable'].includes(representationOf(type).kind);
+/** Parsers, controls and packages may share a name when their constructors can be told apart. */
+export function defineBlockType(cx: Context, name: Ast.Name, type: BlockType): void {
+  const [ours] = type.definition.constructors;
+  cx.scope.declare(name, { kind: 'type', type }, (earlier) => {
+    const theirs =
+      earlier.kind === 'type' && earlier.type.kind === type.kind && earlier.type.definition.constructors[0];
+    return !!ours && !!theirs && distinguishable(ours, theirs);
+  });
 }
 
 export function declareAggregate(cx: Context, node: Ast.Aggregate): Type {
@@ -36,25 +34,22 @@ export function declareAggregate(cx: Context, node: Ast.Aggregate): Type {
     node.fields.map((field) => field.name),
     'field',
   );
-  let varbits = 0;
-  const fields = node.fields.map(({ name, annotations, type: ref }) => {
-    const type = resolveStorable(inner, ref);
-    if (node.kind === 'header' && !fitsHeader(type))
-      fail(`a header cannot have a field of type ${describe(type)}`, ref.at);
-    if (node.kind === 'header' && containsType(type, (part) => part.kind === 'varbit') && ++varbits > 1) {
-      fail('a header can have only one varbit field', name.at);
-    }
-    if (node.kind === 'union' && type.kind !== 'header' && type.kind !== 'variable') {
-      fail(`a header union holds only headers, not ${describe(type)}`, ref.at);
-    }
-    return { name: name.text, type, annotations };
+  const fields = node.fields.map((field) => {
+    const type = resolveType(inner, field.type);
+    checkFieldType(node.kind, type, field.type.at);
+    checkAnnotations(cx, field);
+    return { name: field.name.text, type, annotations: field.annotations };
   });
+  const flexible =
+    [node, ...node.fields].some((each) => annotationOf(each, 'flexible')) ||
+    fields.some(({ type }) => type.kind === 'struct' && type.flexible);
   const type: AggregateType = {
     kind: node.kind,
     name: node.name.text,
     definition: { typeParameters },
     typeArguments: typeParameters,
     fields,
+    flexible,
   };
   return defineType(cx, node.name, checkedSize(type, node.name.at));
 }
@@ -74,7 +69,7 @@ export function declareEnum(cx: Context, node: Ast.Enum): Type {
   node.members.forEach(({ name, value: expression }, index) => {
     if (!underlying || !expression) return void type.members.set(name.text, BigInt(index));
     const value = inner.evaluate(expression);
-    const pattern = valueOf(coerce(value, underlying, expression.at).leaves[0]);
+    const pattern = valueOf(coerce(inner, value, underlying, expression.at).leaves[0]);
     if (pattern === undefined)
       fail('the value of an enum member must be known at compile time', expression.at);
     const highest = allOnes(underlying.width - Number(underlying.signed));
@@ -134,6 +129,12 @@ export function requireDirectionless({ parameters }: Pick<Signature, 'parameters
   if (directed) fail('a constructor parameter cannot have a direction', directed.at);
 }
 
+/** A parser or control reaches another only through its constructor. */
+export function refuseBlockParameters({ parameters }: Pick<Signature, 'parameters'>): void {
+  const block = parameters.find((parameter) => isBlock(parameter.type));
+  if (block) fail(`only a constructor can take a ${block.type.kind}`, block.at);
+}
+
 export function declareExtern(cx: Context, node: Ast.Extern): void {
   const typeParameters = node.typeParameters.map((name) => ({ kind: 'variable', name: name.text }) as const);
   const definition: ExternType['definition'] = { typeParameters, constructors: [], methods: [] };
@@ -146,6 +147,7 @@ export function declareExtern(cx: Context, node: Ast.Extern): void {
   const inner = cx.inner();
   node.typeParameters.forEach((name, index) => defineType(inner, name, typeParameters[index]));
   for (const method of node.methods) {
+    checkAnnotations(cx, method);
     const signature = resolveSignature(inner.inner(), method);
     const isConstructor = method.name.text === node.name.text;
     if (isConstructor && method.result) fail('a constructor has no result type', method.result.at);
@@ -156,6 +158,12 @@ export function declareExtern(cx: Context, node: Ast.Extern): void {
     ) {
       fail(`'${method.name.text}' is already declared with these parameters`, method.name.at);
     }
+    if (signature.result.kind === 'int' || signature.result.kind === 'string') {
+      fail(`a method cannot return ${describe(signature.result)}`, method.result!.at);
+    }
+    const isSelf = (type: Type): boolean => 'definition' in type && type.definition === definition;
+    const recursive = signature.parameters.find((parameter) => mentions(parameter.type, isSelf));
+    if (recursive) fail(`'${node.name.text}' cannot be used inside its own declaration`, recursive.at);
     if (isConstructor) {
       requireDirectionless(signature);
       definition.constructors.push(signature);
@@ -168,11 +176,12 @@ export function declareBlockType(cx: Context, node: Ast.BlockType): void {
   const signature = { ...rest, typeParameters: [] };
   const isPackage = node.kind === 'package';
   if (isPackage) requireDirectionless(signature);
+  else refuseBlockParameters(signature);
   const definition = {
     typeParameters,
     apply: isPackage ? undefined : signature,
     constructors: isPackage ? [signature] : [],
   };
   const kind = node.kind.replace('Type', '') as BlockType['kind'];
-  defineType(cx, node.name, { kind, name: node.name.text, definition, typeArguments: typeParameters });
+  defineBlockType(cx, node.name, { kind, name: node.name.text, definition, typeArguments: typeParameters });
 }

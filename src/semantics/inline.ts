@@ -1,5 +1,5 @@
 /** Copy-in/copy-out (specification, "Calling convention"), and the inlining of actions and functions. */
-import type { Expression, Variable } from '../ir/ir.js';
+import type { Expression, Statement, Variable } from '../ir/ir.js';
 import { accessesIn, rewrite, variablesIn } from '../ir/walk.js';
 import type { Position } from '../syntax/source.js';
 import { controlPlaneName } from './annotations.js';
@@ -7,9 +7,28 @@ import type { BoundArgument, BoundCall } from './arguments.js';
 import type { Callable, Context } from './context.js';
 import type { Bindings } from './generics.js';
 import type { Parameter } from './types.js';
-import { copyLeaves, forEachAlternative, newVariable, NOTHING, unknown, type Value } from './values.js';
+import {
+  copyLeaves,
+  forEachAlternative,
+  newVariable,
+  NOTHING,
+  snapshot,
+  unknown,
+  type Value,
+} from './values.js';
 
 const isOutput = ({ direction }: Parameter): boolean => direction === 'out' || direction === 'inout';
+
+/** Stands in for an argument while the callee is checked alone. */
+function placeholder({ code, session }: Context, { type, direction }: Parameter, isConstant: boolean): Value {
+  if (direction === 'none') {
+    const value = unknown(code, type, isConstant);
+    for (const variable of variablesIn(value.leaves)) session.steady.add(variable);
+    return value;
+  }
+  if (session.library || !session.placeholders.has(type)) session.placeholders.set(type, unknown(code, type));
+  return session.placeholders.get(type)!;
+}
 
 /** Declares parameters in the callee's scope. */
 export function declareParameters(
@@ -19,9 +38,17 @@ export function declareParameters(
 ): void {
   parameters.forEach((parameter, index) => {
     const isConstant = parameter.direction === 'none' && callee.here.region !== 'action';
-    const given = values[index] ?? unknown(callee.code, parameter.type, isConstant);
-    const value = { ...given, writable: isOutput(parameter), compileTime: isConstant, nextIndex: undefined };
-    callee.scope.declare({ text: parameter.name, at: parameter.at }, { kind: 'value', value });
+    const given = values[index] ?? placeholder(callee, parameter, isConstant);
+    const value = {
+      ...given,
+      writable: isOutput(parameter),
+      compileTime: isConstant && given.compileTime,
+      nextIndex: undefined,
+    };
+    callee.scope.declare(
+      { text: parameter.name, at: parameter.at },
+      { kind: 'value', value, isParameter: true },
+    );
   });
 }
 
@@ -60,7 +87,8 @@ export function withArguments(
     if (!argument) return undefined;
     const { parameter, value, place } = argument;
     const isPlain = value.leaves.every((leaf) => leaf.kind === 'read');
-    if (!isOutput(parameter) && value.leaves.every((leaf) => leaf.kind === 'constant')) return value;
+    if (!isOutput(parameter) && value.leaves.every((leaf) => leaf.kind === 'constant'))
+      return snapshot(code, value, at);
     if (direct?.has(argument) && value === place && isPlain && !value.items) {
       if (parameter.direction === 'out') code.clear(value.leaves, at);
       return value;
@@ -104,9 +132,9 @@ export function withArguments(
   }
   // `exit` copies out too.
   const escapes = cx.here.escape.label;
-  code.append(
-    rewrite(body, (each) => (each.kind === 'leave' && each.label === escapes ? [...copyOut, each] : [each])),
-  );
+  const beforeEscape = (each: Statement): Statement[] =>
+    each.kind === 'leave' && each.label === escapes ? [...copyOut, each] : [each];
+  code.append(copyOut.length > 0 ? rewrite(body, beforeEscape) : body);
   code.append(copyOut);
 }
 
@@ -147,8 +175,11 @@ export function inlineCallable(cx: Context, callable: Callable, call: BoundCall,
       ? undefined
       : newVariable(cx.code, call.result, callable.signature.name, true);
   const isolated = callable.home.here.region === 'top';
-  withArguments(cx, call.arguments, isolated, at, (values) =>
-    writeCallable(cx, callable, call.bindings, values, result),
-  );
+  const write = (): void =>
+    withArguments(cx, call.arguments, isolated, at, (values) =>
+      writeCallable(cx, callable, call.bindings, values, result),
+    );
+  if (callable.declaration.kind === 'action') cx.marked('call', nameOfCallable(callable), at, write);
+  else write();
   return result ? { ...result, writable: false } : NOTHING;
 }

@@ -4,12 +4,25 @@ import { fail } from '../syntax/diagnostics.js';
 import { annotationOf, controlPlaneName } from './annotations.js';
 import { bindArguments, chooseOverload, requireCompileTime, type CallSite } from './arguments.js';
 import type { Callable, Context } from './context.js';
-import { bind, specialise, substitute, unify } from './generics.js';
-import { resolveType } from './resolve-type.js';
-import { describe, isObject, isUnspecialised, type ExternType, type Type } from './types.js';
-import type { Instance, Value } from './values.js';
+import { evaluateLocalNumber } from './conversions.js';
+import { bind, specialise, unify } from './generics.js';
+import { resolveType, withTypeArguments } from './resolve-type.js';
+import { checkedSize } from './type-rules.js';
+import { describe, isObject, isUnspecialised, type ExternType, type Signature, type Type } from './types.js';
+import { compose, type Instance, type Value } from './values.js';
 
 const ALLOWED_INSIDE = { parser: 'parser', control: 'control', package: 'top' };
+
+/** Among parsers, controls or packages of one name, the one whose constructor takes these arguments. */
+export function constructedType(cx: Context, ref: Ast.TypeRef, site: CallSite): Type {
+  const symbols = ref.kind === 'named' && ref.name.text !== 'list' ? cx.lookUp(ref.name, ref.global) : [];
+  const types = symbols.flatMap((symbol) =>
+    symbol.kind === 'type' && isObject(symbol.type) ? symbol.type : [],
+  );
+  if (ref.kind !== 'named' || types.length < 2) return resolveType(cx, ref, true);
+  const type = chooseOverload(types, (each) => each.definition.constructors[0], site);
+  return ref.typeArguments ? withTypeArguments(cx, type, ref.typeArguments, ref.at) : type;
+}
 
 export function instantiate(
   cx: Context,
@@ -27,17 +40,17 @@ export function instantiate(
     fail(`a ${type.kind} cannot be instantiated in ${region === 'action' ? 'an' : 'a'} ${region}`, at);
   }
   const generic = isUnspecialised(type);
-  const chosen = chooseOverload(constructors, (each) => each, site);
-  const signature = generic ? { ...chosen, typeParameters } : specialise(chosen, type);
-  const call = bindArguments(cx, signature, { arguments: site.arguments, at });
-  requireCompileTime(call, at);
+  const signature = { ...chooseOverload(constructors, (each) => each, site), typeParameters };
+  const constructs = { name, typeArguments: generic ? [] : type.typeArguments };
+  const call = bindArguments(cx, signature, { arguments: site.arguments, constructs, at });
+  requireCompileTime(cx, call, at);
   const open = generic && type.kind === 'extern' && typeParameters.find((each) => !call.bindings.get(each));
   if (open) fail(`type argument ${open.name} of ${describe(type)} cannot be inferred`, at);
 
   const values = call.arguments.flatMap((each) => (each ? [[each.parameter.name, each.value] as const] : []));
-  const specialised = substitute(type, call.bindings) as Instance['type'];
+  const typeArguments = typeParameters.map((each) => call.bindings.get(each) ?? each);
   const instance: Instance = {
-    type: specialised,
+    type: { ...type, typeArguments },
     name,
     arguments: new Map(values),
     annotations,
@@ -46,28 +59,45 @@ export function instantiate(
   };
   if (type.kind === 'extern' && region === 'top') cx.session.globalExterns.push(instance);
   else if (type.kind === 'extern') cx.session.library?.declare(instance);
-  return { type: specialised, leaves: [], instance, compileTime: true };
+  return { type: instance.type, leaves: [], instance, compileTime: true };
+}
+
+/** The elements of an array are named `name[0]`, `name[1]` and so on. */
+function makeInstances(cx: Context, node: Ast.Instance): Value {
+  const site = { arguments: node.arguments, at: node.name.at };
+  const type = constructedType(cx, node.type, site);
+  const name = controlPlaneName(cx.here.prefix, node);
+  if (!node.count) return instantiate(cx, type, site, name, node.annotations);
+  const size = Number(evaluateLocalNumber(cx, node.count, 'the size of an array'));
+  if (size < 1) fail(`an array cannot have ${size} instances`, node.count.at);
+  checkedSize({ kind: 'stack', element: type, size }, node.count.at);
+  const items = Array.from({ length: size }, (_, index) => {
+    cx.code.steps++;
+    return instantiate(cx, type, site, `${name}[${index}]`, node.annotations);
+  });
+  return compose({ kind: 'stack', element: items[0].type, size }, items);
 }
 
 export function declareInstance(cx: Context, node: Ast.Instance): void {
-  const { region, prefix } = cx.here;
-  if (region === 'action' || region === 'function')
-    fail(`nothing can be instantiated in this ${region}`, node.name.at);
-  const value = cx.once(node, () => {
-    const site = { arguments: node.arguments, at: node.name.at };
-    return instantiate(
-      cx,
-      resolveType(cx, node.type, true),
-      site,
-      controlPlaneName(prefix, node),
-      node.annotations,
+  const { region } = cx.here;
+  const value = cx.once(node, () => makeInstances(cx, node));
+  const { type } = value.items?.[0] ?? value;
+  if (region === 'top' && (type.kind === 'parser' || type.kind === 'control') && node.name.text !== 'main') {
+    fail(
+      `a ${type.kind} cannot be instantiated at the top level`,
+      node.name.at,
+      `declare the instance in a ${type.kind}`,
     );
-  });
-  if (node.body && value.type.kind !== 'extern')
-    fail('only an extern has methods to implement', node.name.at);
-  const methods = value.type.kind === 'extern' ? implementMethods(cx, node, value, value.type) : undefined;
+  }
+  if (node.body && type.kind !== 'extern') fail('only an extern has methods to implement', node.name.at);
+  const methods =
+    type.kind === 'extern' ? implementMethods(cx, node, value.items?.[0] ?? value, type) : undefined;
   cx.scope.declare(node.name, { kind: 'value', value, methods });
 }
+
+/** The abstract methods that every instance must implement. */
+export const requiredMethods = ({ definition }: ExternType): Signature[] =>
+  definition.methods.filter((method) => method.abstract && !annotationOf(method, 'optional'));
 
 function implementMethods(
   cx: Context,
@@ -78,6 +108,8 @@ function implementMethods(
   const inner = cx.inner();
   inner.scope.declare({ text: 'this', at: node.at }, { kind: 'value', value });
   const abstract = type.definition.methods.filter((method) => method.abstract);
+  if (node.body && abstract.length === 0)
+    fail(`${type.name} has no abstract methods to implement`, node.name.at);
   const methods = new Map<string, Callable>();
   for (const declaration of node.body ?? []) {
     inner.declare(declaration);
@@ -105,7 +137,7 @@ function implementMethods(
     }
     methods.set(text, callable);
   }
-  const missing = abstract.find((method) => !methods.has(method.name) && !annotationOf(method, 'optional'));
+  const missing = requiredMethods(type).find((method) => !methods.has(method.name));
   if (missing) fail(`abstract method '${missing.name}' of ${type.name} is not implemented`, node.name.at);
   return methods;
 }

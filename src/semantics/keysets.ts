@@ -1,6 +1,6 @@
 /** The sets that select cases and table entries match against. */
 import { allOnes } from '../ir/arithmetic.js';
-import { allOf, binary, compare, constant, TRUE, valueOf } from '../ir/expressions.js';
+import { allOf, binary, compare, TRUE, valueOf } from '../ir/expressions.js';
 import type { Expression } from '../ir/ir.js';
 import type { Match } from '../ir/resources.js';
 import type * as Ast from '../syntax/ast.js';
@@ -24,13 +24,8 @@ export function spread(keysets: readonly Ast.Keyset[], count: number, at: Positi
 
 function operand(cx: Context, expression: Ast.Expression, key: Value): Value {
   const value = cx.evaluate(expression);
-  const type =
-    value.type.kind === 'int'
-      ? representationOf(key.type)
-      : value.type.kind === 'bits'
-        ? asNumber(key).type
-        : key.type;
-  return coerce(value, type, expression.at);
+  const isNumber = value.type.kind === 'int' || value.type.kind === 'bits';
+  return coerce(cx, value, (isNumber ? asNumber(key) : key).type, expression.at);
 }
 
 function numericOperand(cx: Context, expression: Ast.Expression, key: Value): Expression {
@@ -42,8 +37,8 @@ function numericOperand(cx: Context, expression: Ast.Expression, key: Value): Ex
 export function membership(cx: Context, key: Value, keyset: Ast.Keyset): Expression {
   if (keyset.kind === 'any') return TRUE;
   if (keyset.kind === 'value') {
-    const value = key.type.kind === 'int' ? cx.evaluate(keyset.value) : operand(cx, keyset.value, key);
-    return equality(key.type.kind === 'int' ? key : { ...key, type: value.type }, value, keyset.at);
+    const value = operand(cx, keyset.value, key);
+    return equality(cx, { ...key, type: value.type }, value, keyset.at);
   }
   const bounds = keyset.kind === 'mask' ? [keyset.value, keyset.mask] : [keyset.low, keyset.high];
   const [first, second] = bounds.map((each) => numericOperand(cx, each, key));
@@ -55,26 +50,31 @@ export function membership(cx: Context, key: Value, keyset: Ast.Keyset): Express
   ]);
 }
 
-/** What an entry in the source asks of a key of the given match kind. */
-export function matchOf(cx: Context, key: Value, matchKind: string, keyset: Ast.Keyset): Match {
+/**
+ * What an entry in the source asks of a key of the given match kind. Undefined while it depends on a
+ * constructor parameter that has no value yet.
+ */
+export function matchOf(cx: Context, key: Value, matchKind: string, keyset: Ast.Keyset): Match | undefined {
   const { at } = keyset;
-  const { width } = leafOf(key, at);
-  const full = allOnes(width);
-  const known = (expression: Ast.Expression): bigint => {
+  const full = allOnes(leafOf(key, at).width);
+  const known = (expression: Ast.Expression): bigint | undefined => {
     const value = operand(cx, expression, key);
-    if (!value.compileTime) fail('an entry must be known at compile time', expression.at);
-    return valueOf(value.leaves[0] ?? constant(0, 0)) ?? 0n;
+    return value.compileTime
+      ? valueOf(value.leaves[0])
+      : fail('an entry must be known at compile time', expression.at);
   };
   const refuse = (what: string): never => fail(`a key matched by '${matchKind}' cannot have ${what}`, at);
   if (keyset.kind === 'range') {
     if (['exact', 'ternary', 'lpm', 'optional'].includes(matchKind)) refuse('a range');
-    return { kind: 'range', low: known(keyset.low), high: known(keyset.high) };
+    const [low, high] = [known(keyset.low), known(keyset.high)];
+    return low === undefined || high === undefined ? undefined : { kind: 'range', low, high };
   }
   const mask = keyset.kind === 'any' ? 0n : keyset.kind === 'mask' ? known(keyset.mask) : full;
-  const value = keyset.kind === 'any' ? 0n : known(keyset.value) & mask;
+  const given = keyset.kind === 'any' ? 0n : known(keyset.value);
+  if (mask === undefined || given === undefined) return undefined;
   if (matchKind === 'exact' && mask !== full) refuse(keyset.kind === 'any' ? 'a wildcard' : 'a mask');
   if ((matchKind === 'optional' || matchKind === 'range') && mask !== full && mask !== 0n) refuse('a mask');
-  const hostBits = full & ~mask;
+  const [value, hostBits] = [given & mask, full & ~mask];
   if (matchKind === 'lpm' && (hostBits & (hostBits + 1n)) !== 0n) refuse('a mask that is not a prefix');
   return matchKind === 'range'
     ? { kind: 'range', low: value, high: value | hostBits }

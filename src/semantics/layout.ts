@@ -3,10 +3,13 @@
  * header is its validity bit, then its fields; a stack is its next index, then its elements.
  */
 import type { Builder } from '../ir/builder.js';
+import { totalWidth } from '../ir/expressions.js';
 import type { Header, HeaderField, Variable } from '../ir/ir.js';
 import type { Field, Type } from './types.js';
 
 const PLAIN_ENUM_WIDTH = 32;
+/** The last field of a `@flexible` header. It is not one of the leaves. */
+export const PADDING = '$padding';
 const BOOL_LABELS = new Map([
   ['false', 0n],
   ['true', 1n],
@@ -26,6 +29,10 @@ export function scalarWidth(type: Type): number | undefined {
   return base.kind === 'bool' ? 1 : base.kind === 'enum' ? PLAIN_ENUM_WIDTH : undefined;
 }
 
+/** Whether values of the type exist only at compile time. */
+export const hasNoLeaves = ({ kind }: Type): boolean =>
+  kind === 'int' || kind === 'string' || kind === 'match_kind';
+
 export function isSigned(type: Type): boolean {
   const base = representationOf(type);
   return base.kind === 'bits' && base.signed;
@@ -44,20 +51,52 @@ export const pathTo = (path: string, part: string): string =>
   part.startsWith('[') || !path ? path + part : `${path}.${part}`;
 
 /** The leaves that come before the first part. */
-export const ownLeaves = (type: Type): number => (type.kind === 'header' || type.kind === 'stack' ? 1 : 0);
+const ownLeaves = (type: Type): number => (type.kind === 'header' || type.kind === 'stack' ? 1 : 0);
 
-const leafCounts = new WeakMap<Type, number>();
+interface Shape {
+  /** Where each part starts among the leaves, and then where the last one ends. */
+  readonly starts: readonly number[];
+  readonly indices: ReadonlyMap<string, number>;
+  readonly depth: number;
+}
+
+const shapes = new WeakMap<Type, Shape>();
+
+/** Of any type but a stack, whose elements need no list. */
+export function shapeOf(type: Type): Shape {
+  let shape = shapes.get(type);
+  if (shape) return shape;
+  const parts = partsOf(type);
+  const starts = [ownLeaves(type)];
+  for (const part of parts) starts.push(starts.at(-1)! + leafCount(part.type));
+  const indices = new Map(parts.map((part, index) => [part.name, index]));
+  const depth = parts.reduce((deepest, part) => Math.max(deepest, 1 + depthOf(part.type)), 0);
+  shapes.set(type, (shape = { starts, indices, depth }));
+  return shape;
+}
+
+/** How many types lie one inside the other. */
+export const depthOf = (type: Type): number =>
+  type.kind === 'stack' ? 1 + depthOf(type.element) : shapeOf(type).depth;
 
 export function leafCount(type: Type): number {
   if (scalarWidth(type) !== undefined) return 1;
   if (type.kind === 'varbit') return 2;
   if (type.kind === 'stack') return 1 + type.size * leafCount(type.element);
-  let count = leafCounts.get(type);
-  if (count === undefined) {
-    count = partsOf(type).reduce((sum, part) => sum + leafCount(part.type), ownLeaves(type));
-    leafCounts.set(type, count);
-  }
-  return count;
+  return shapeOf(type).starts.at(-1)!;
+}
+
+const partCounts = new WeakMap<Type, number>();
+
+/** The fields and elements of a value at every depth. Unlike leaves, empty structs count. */
+export function partCount(type: Type): number {
+  if (type.kind === 'stack') return type.size * (1 + partCount(type.element));
+  if (!partCounts.has(type))
+    partCounts.set(
+      type,
+      partsOf(type).reduce((sum, part) => sum + 1 + partCount(part.type), 0),
+    );
+  return partCounts.get(type)!;
 }
 
 export function leafWidths(type: Type): number[] {
@@ -91,9 +130,12 @@ export function allocate(code: Builder, type: Type, name: string, temporary: boo
       const valid = add(`${path}.$valid`, 1, { labels: BOOL_LABELS });
       const own: HeaderField[] = [];
       for (const each of part.fields) visit(each.type, pathTo(path, each.name), own, each.name);
+      const spare = -totalWidth(own.filter((each) => !each.length).map((each) => each.variable)) & 7;
+      const padding = part.flexible && spare > 0 ? [code.temporary(spare, pathTo(path, PADDING))] : [];
+      own.push(...padding.map((variable) => ({ name: PADDING, variable })));
       const origin = code.temporary(32, `${path}.$origin`);
       const header: Header = { name: path, typeName: part.name, valid, fields: own, origin, siblings: [] };
-      for (const leaf of leaves.slice(first)) leaf.header = header;
+      for (const leaf of [...leaves.slice(first), ...padding]) leaf.header = header;
       return header;
     } else {
       if (part.kind === 'stack') add(`${path}.$next`, 32);

@@ -82,7 +82,7 @@ export function executeForIn(outer: Context, node: Ast.StatementOf<'forIn'>): vo
     const elements = allParts(collection);
     if (elements.length === 0) code.body(iteration);
     for (const element of elements) {
-      store(code, variable, coerce(element, type, values.at), at);
+      store(code, variable, coerce(cx, element, type, values.at), at);
       iteration();
     }
   });

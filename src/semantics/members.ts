@@ -3,13 +3,14 @@ import { below, binary, constant, pick, read, resize, slice } from '../ir/expres
 import type { Expression } from '../ir/ir.js';
 import type * as Ast from '../syntax/ast.js';
 import { fail, suggest } from '../syntax/diagnostics.js';
+import type { Position } from '../syntax/source.js';
 import type { Context } from './context.js';
-import { asNumber, compileTimeNumber, evaluateNumber } from './conversions.js';
+import { asNumber, evaluateLocalNumber, localNumber } from './conversions.js';
+import { signedLeafOf } from './integers.js';
 import { isSigned, leafWidths, partsOf, scalarWidth } from './layout.js';
-import { evaluateInOrder } from './order.js';
 import { rejectUnless } from './reject.js';
 import { checkedWidth } from './resolve-type.js';
-import { bits, describe, type StackType, type Type } from './types.js';
+import { bits, describe, isObject, type StackType, type Type } from './types.js';
 import { allParts, fieldOf, knownNumber, partOf, scalar, type Value } from './values.js';
 
 /** The type that an expression names, as `Colour` does in `Colour.red`. */
@@ -19,7 +20,11 @@ export function typeNamedBy(cx: Context, expression: Ast.Expression): Type | und
   return symbol?.kind === 'type' ? symbol.type : undefined;
 }
 
-export function evaluateMember(cx: Context, { base, name }: Ast.ExpressionOf<'member'>): Value {
+export function evaluateMember(
+  cx: Context,
+  { base, name, typeArguments }: Ast.ExpressionOf<'member'>,
+): Value {
+  if (typeArguments) fail("'apply' must be called", name.at);
   const missing = (type: Type, valid: Iterable<string>): never =>
     fail(`${describe(type)} has no member '${name.text}'`, name.at, suggest(name.text, valid));
   const type = typeNamedBy(cx, base);
@@ -55,8 +60,9 @@ function stackMember(cx: Context, stack: Value, type: StackType, { text, at }: A
   return text === 'next' ? { ...element, nextIndex: next } : { ...element, writable: false };
 }
 
-function elementAt(stack: Value, type: StackType, index: Expression): Value {
+function elementAt(stack: Value, type: StackType, index: Expression, indexIsKnown = false): Value {
   const elements = allParts(stack);
+  if (isObject(type.element)) return { type: type.element, leaves: [], among: { index, options: elements } };
   const leaves = leafWidths(type.element).map((width, leaf) =>
     pick(
       index,
@@ -64,23 +70,38 @@ function elementAt(stack: Value, type: StackType, index: Expression): Value {
       width,
     ),
   );
-  return { type: type.element, leaves, writable: stack.writable };
+  return {
+    type: type.element,
+    leaves,
+    writable: stack.writable,
+    compileTime: stack.compileTime && indexIsKnown,
+  };
+}
+
+/** A number whose value is not the checker's business: it may turn out constant only once calls are inlined. */
+const isUndecided = (number: Value): boolean =>
+  (number.type.kind === 'bits' || number.type.kind === 'int') &&
+  !(number.compileTime && knownNumber(number) !== undefined);
+
+/** Sign extension keeps a negative index out of range. */
+function holdIndex(cx: Context, index: Value, at: Position): Expression {
+  const leaf = index.type.kind === 'int' ? signedLeafOf(index) : index.leaves[0];
+  const wide = resize(leaf, Math.max(32, leaf.width), index.type.kind === 'int' || isSigned(index.type));
+  if (wide.kind === 'constant') return wide;
+  const held = read(cx.code.temporary(wide.width, 'index'));
+  cx.code.assign(held, wide, at);
+  return held;
 }
 
 export function evaluateIndex(cx: Context, node: Ast.ExpressionOf<'index'>): Value {
-  const [{ place: whole }, { value }] = evaluateInOrder(cx, [node.base, node.index]);
+  const whole = cx.evaluate(node.base);
   const { type } = whole;
-  const index = asNumber(value);
+  const index = asNumber(cx.evaluate(node.index));
   const { at } = node.index;
   if (type.kind !== 'stack' && type.kind !== 'tuple') fail(`${describe(type)} cannot be indexed`, node.at);
-  if (type.kind === 'stack' && index.type.kind === 'bits' && knownNumber(index) === undefined) {
-    // A negative index must stay out of range.
-    const [leaf] = index.leaves;
-    const held = cx.code.temporary(Math.max(32, leaf.width), 'index');
-    cx.code.assign(read(held), resize(leaf, held.width, isSigned(index.type)), at);
-    return elementAt(whole, type, read(held));
-  }
-  const position = compileTimeNumber(index, at, 'this index');
+  if (type.kind === 'stack' && isUndecided(index))
+    return elementAt(whole, type, holdIndex(cx, index, at), index.compileTime);
+  const position = localNumber(index, at, 'this index');
   const size = type.kind === 'stack' ? type.size : type.elements.length;
   if (position < 0 || position >= size) fail(`index ${position} is outside ${describe(type)}`, at);
   return partOf(whole, Number(position));
@@ -91,32 +112,27 @@ export function evaluateSlice(cx: Context, node: Ast.ExpressionOf<'slice' | 'siz
   const { type } = whole;
   if (type.kind !== 'bits' && type.kind !== 'int') fail(`${describe(type)} cannot be sliced`, node.at);
   const start = asNumber(cx.evaluate(node.low));
-  if (
-    node.kind === 'sizedSlice' &&
-    type.kind === 'bits' &&
-    start.type.kind === 'bits' &&
-    knownNumber(start) === undefined
-  ) {
-    const width = checkedWidth(evaluateNumber(cx, node.width, 'the width of a slice'), node.width.at);
+  if (node.kind === 'sizedSlice' && type.kind === 'bits' && isUndecided(start)) {
+    const width = checkedWidth(evaluateLocalNumber(cx, node.width, 'the width of a slice'), node.width.at);
     if (width > type.width) fail(`this slice is wider than ${describe(type)}`, node.at);
     const options = Array.from({ length: type.width - width + 1 }, (_, low) =>
       slice(whole.leaves[0], low, width),
     );
-    const leaf = pick(cx.code.hold(start.leaves[0], node.at), options, width);
+    const leaf = pick(holdIndex(cx, start, node.at), options, width);
     return { type: bits(width), leaves: [leaf], writable: whole.writable };
   }
-  const low = compileTimeNumber(start, node.low.at, 'the bound of a slice');
+  const low = localNumber(start, node.low.at, 'the bound of a slice');
   const high =
     node.kind === 'slice'
-      ? evaluateNumber(cx, node.high, 'the bound of a slice')
-      : low + evaluateNumber(cx, node.width, 'the width of a slice') - 1n;
+      ? evaluateLocalNumber(cx, node.high, 'the bound of a slice')
+      : low + evaluateLocalNumber(cx, node.width, 'the width of a slice') - 1n;
   if (low < 0n || high < low)
     fail(`[${high}:${low}] is not a slice`, node.at, 'the high bit comes first, and neither is negative');
   if (type.kind === 'bits' && high >= type.width) fail(`bit ${high} is outside ${describe(type)}`, node.at);
   const source =
     type.kind === 'bits'
       ? whole.leaves[0]
-      : constant(whole.literal as bigint, checkedWidth(high + 1n, node.at));
+      : resize(signedLeafOf(whole), checkedWidth(high + 1n, node.at), true);
   const width = Number(high - low) + 1;
   return {
     ...scalar(bits(width), slice(source, Number(low), width), whole.compileTime),

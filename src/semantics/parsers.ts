@@ -3,7 +3,7 @@ import { allOf, equals, not, read } from '../ir/expressions.js';
 import type { Expression, Label } from '../ir/ir.js';
 import type * as Ast from '../syntax/ast.js';
 import { fail, suggest } from '../syntax/diagnostics.js';
-import { span } from '../syntax/source.js';
+import { span, type Position } from '../syntax/source.js';
 import { annotationOf, controlPlaneName, literalAnnotations } from './annotations.js';
 import type { Context } from './context.js';
 import { membership, spread } from './keysets.js';
@@ -78,20 +78,35 @@ function caseCondition(cx: Context, subjects: readonly Value[], keysets: readonl
   );
 }
 
+function examined(subject: Value, at: Position): readonly Expression[] {
+  if (subject.type.kind === 'tuple') return allParts(subject).flatMap((part) => examined(part, at));
+  return scalarWidth(subject.type) === undefined
+    ? fail(`select cannot examine ${describe(subject.type)}`, at)
+    : subject.leaves;
+}
+
+function requireAnEnd(parser: Ast.Parser, start: Ast.State): void {
+  const states = new Map(parser.states.map((state) => [state.name.text, state]));
+  const reached = new Set([start]);
+  for (const { transition } of reached) {
+    // A select can always end in NoMatch, and a statement in another error.
+    const next = transition && !transition.subjects && states.get(transition.cases[0].target.text);
+    if (!next) return;
+    reached.add(next);
+  }
+  if ([...reached].every((state) => state.statements.length === 0))
+    fail("this parser never reaches 'accept' or 'reject'", parser.name.at);
+}
+
 function writeTransition(cx: Context, transition: Ast.Transition, jump: (target: Ast.Name) => void): void {
   const { code } = cx;
   const { cases, at } = transition;
   if (!transition.subjects) return jump(cases[0].target);
   const subjects = valuesInOrder(cx, transition.subjects);
-  const scalars = subjects.flatMap((subject, index) =>
-    flatten(subject).map(({ value }) => {
-      const usable = scalarWidth(value.type) !== undefined || value.type.kind === 'int';
-      if (!usable) fail(`select cannot examine ${describe(value.type)}`, transition.subjects![index].at);
-      return leafOf(value, at);
-    }),
-  );
+  const scalars = subjects.flatMap((subject, index) => examined(subject, transition.subjects![index].at));
+  const labels = cx.inner({ inKeyset: true });
   const arms = cases.map(({ keysets, target }) => ({
-    condition: caseCondition(cx, subjects, keysets),
+    condition: caseCondition(labels, subjects, keysets),
     body: code.body(() => jump(target)),
     at: span(keysets[0].at, target.at),
   }));
@@ -115,6 +130,7 @@ export function writeStates(cx: Context, parser: Ast.Parser, accept: Label): voi
   const start =
     parser.states.find((state) => state.name.text === 'start') ??
     fail("this parser has no state 'start'", parser.name.at);
+  requireAnEnd(parser, start);
   const ordered = [start, ...parser.states.filter((state) => state !== start)];
   const indices = new Map(ordered.map((state, index) => [state.name.text, index]));
 
@@ -127,6 +143,8 @@ export function writeStates(cx: Context, parser: Ast.Parser, accept: Label): voi
     code.emit({ kind: 'goto', state, at });
   };
   const states = ordered.map(({ name, statements, transition }) => {
+    if (!transition)
+      cx.session.warn(`state '${name.text}' has no transition, so it goes to 'reject'`, name.at);
     const inner = cx.inner();
     const body = code.body(() => {
       for (const statement of statements) inner.execute(statement);

@@ -1,14 +1,14 @@
 /** The front end's two steps: checking a source, and lowering its parsers and controls for an architecture. */
-import { Builder } from '../ir/builder.js';
+import type { Builder } from '../ir/builder.js';
 import type { Variable } from '../ir/ir.js';
 import type * as Ast from '../syntax/ast.js';
-import { fail, InputError, type Diagnostic } from '../syntax/diagnostics.js';
-import { parse } from '../syntax/parser.js';
-import { preprocess, type PreprocessorOptions } from '../syntax/preprocessor.js';
+import { fail, InputError, isStackOverflow, type Diagnostic } from '../syntax/diagnostics.js';
+import type { PreprocessorOptions } from '../syntax/preprocessor.js';
+import { readProgram } from '../syntax/read-program.js';
 import type { Position, SourceText } from '../syntax/source.js';
 import { controlPlaneName } from './annotations.js';
 import { writeBlock } from './blocks.js';
-import { Context, Session } from './context.js';
+import { Context, MeteredBuilder, Session } from './context.js';
 import { evaluateNumber } from './conversions.js';
 import { declare } from './declarations.js';
 import { evaluate } from './expressions.js';
@@ -18,6 +18,16 @@ import { Scope } from './scope.js';
 import { execute } from './statements.js';
 import type { BlockType, EnumType, Parameter } from './types.js';
 import { knownNumber, type Instance, type Value } from './values.js';
+
+/** The limits on nesting leave room on Node's usual stack; this covers a caller that has used most of it. */
+function withinStack<T>(at: Position, walk: () => T): T {
+  try {
+    return walk();
+  } catch (error) {
+    if (isStackOverflow(error)) fail('this declaration nests too deeply', at);
+    throw error;
+  }
+}
 
 export class CheckedProgram {
   /** The instance named `main`, if there is one. */
@@ -30,24 +40,29 @@ export class CheckedProgram {
     readonly source: SourceText,
     options: PreprocessorOptions,
   ) {
-    const declarations = parse(preprocess(source, options, this.#preprocessorWarnings));
+    const declarations = readProgram(source, options, this.#preprocessorWarnings);
     const session = new Session({ evaluate, execute, declare });
     const escape = { label: session.code.label('exit'), error: session.code.temporary(32) };
     const top = (this.#top = new Context(session, { scope: new Scope(), region: 'top', prefix: '', escape }));
-    for (const declaration of declarations) top.declare(declaration);
-    const errors = session.diagnostics.filter((each) => each.severity === 'error');
-    if (errors.length > 0) throw new InputError(errors);
+    for (const declaration of declarations) withinStack(declaration.at, () => top.declare(declaration));
+    if (session.errors.size > 0) throw new InputError([...session.errors.values()]);
 
     const [main] = top.scope.lookUp('main');
     this.main = main?.kind === 'value' ? main.value.instance : undefined;
-    if (this.main && this.main.type.kind !== 'package')
-      fail("'main' must be an instance of a package", this.main.at);
+    const named = declarations.find((each) => 'name' in each && each.name.text === 'main');
+    if (
+      named &&
+      this.main?.type.kind !== 'package' &&
+      (named.kind === 'instance' || named.kind === 'extern')
+    ) {
+      fail("'main' must be an instance of a package", named.name.at);
+    }
     // What checking wrote is of no further use.
-    session.code = new Builder();
+    session.code = new MeteredBuilder();
   }
 
   get warnings(): Diagnostic[] {
-    return [...this.#preprocessorWarnings, ...this.#top.session.diagnostics];
+    return [...this.#preprocessorWarnings, ...this.#top.session.warnings.values()];
   }
 
   /** Where lowered code goes. */
@@ -101,7 +116,10 @@ export class CheckedProgram {
     const { declaration } = this.#top.session.blocks.get(type.definition)!;
     const label = code.label(type.kind === 'parser' ? 'reject' : 'exit');
     const cx = this.#top.inner({ escape: { label, error } });
-    const body = code.body(() => writeBlock(cx, type, block, controlPlaneName(prefix, declaration), values));
+    const name = controlPlaneName(prefix, declaration);
+    const body = withinStack(declaration.name.at, () =>
+      code.body(() => writeBlock(cx, type, block, name, values)),
+    );
     code.emit({ kind: 'block', label, body, at: declaration.name.at });
   }
 }

@@ -5,10 +5,16 @@ import { fail, plural } from '../syntax/diagnostics.js';
 import type { Position } from '../syntax/source.js';
 import { annotationOf } from './annotations.js';
 import type { Context } from './context.js';
-import { coerce, evaluateNumber } from './conversions.js';
+import { coerce, evaluateLocalNumber } from './conversions.js';
 import { bind, substitute } from './generics.js';
-import { containsType, leafCount } from './layout.js';
-import { bits, describe, DONT_CARE, isObject, isUnspecialised, VOID } from './types.js';
+import {
+  checkedSize,
+  checkSpecialised,
+  checkTupleElement,
+  requireStorable,
+  takesDirection,
+} from './type-rules.js';
+import { bits, describe, DONT_CARE, isUnspecialised, mentions, VOID } from './types.js';
 import type { Parameter, Signature, Type, TypeVariable } from './types.js';
 
 /** `allowGeneric` admits a generic type without its arguments, which are then inferred. */
@@ -19,17 +25,17 @@ export function resolveType(cx: Context, ref: Ast.TypeRef, allowGeneric = false)
       if (ref.name === 'error') return cx.session.errorType;
       return ref.name === '_' ? DONT_CARE : { kind: ref.name };
     case 'sized': {
-      const width = checkedWidth(evaluateNumber(cx, ref.width, 'a width'), ref.width.at);
+      const width = checkedWidth(evaluateLocalNumber(cx, ref.width, 'a width'), ref.width.at);
       if (ref.name === 'int' && width === 0) fail('a signed type needs at least one bit', ref.at);
       return ref.name === 'varbit' ? { kind: 'varbit', width } : bits(width, ref.name === 'int');
     }
-    case 'tuple':
-      return checkedSize(
-        { kind: 'tuple', elements: ref.elements.map((each) => resolveStorable(cx, each)) },
-        ref.at,
-      );
+    case 'tuple': {
+      const elements = ref.elements.map((each) => resolveType(cx, each));
+      elements.forEach((element, index) => checkTupleElement(element, ref.elements[index].at));
+      return checkedSize({ kind: 'tuple', elements }, ref.at);
+    }
     case 'stack': {
-      const size = evaluateNumber(cx, ref.size, 'the size of a stack');
+      const size = evaluateLocalNumber(cx, ref.size, 'the size of a stack');
       if (size < 0n) fail(`a stack cannot have ${size} elements`, ref.size.at);
       return checkedSize(
         { kind: 'stack', element: resolveStorable(cx, ref.element), size: Number(size) },
@@ -58,16 +64,10 @@ export function withTypeArguments(cx: Context, type: Type, typeArguments: Ast.Ty
       at,
     );
   }
-  return checkedSize(
-    substitute(
-      type,
-      bind(
-        parameters,
-        typeArguments.map((each) => resolveType(cx, each)),
-      ),
-    ),
-    at,
-  );
+  const given = typeArguments.map((each) => resolveType(cx, each));
+  const specialised = checkedSize(substitute(type, bind(parameters, given)), at);
+  checkSpecialised(specialised, at);
+  return specialised;
 }
 
 export function checkedWidth(width: bigint | number, at: Position): number {
@@ -77,26 +77,9 @@ export function checkedWidth(width: bigint | number, at: Position): number {
   return Number(width);
 }
 
-export function checkedSize<T extends Type>(type: T, at: Position): T {
-  if (
-    leafCount(type) <= LIMITS.fieldsPerValue &&
-    !(type.kind === 'stack' && type.size > LIMITS.fieldsPerValue)
-  )
-    return type;
-  fail(`this type holds more than the limit of ${plural(LIMITS.fieldsPerValue, 'field')}`, at);
-}
-
-const UNSTORABLE = ['int', 'string', 'match_kind', 'void', 'dontCare', 'list'];
-
 /** A type that a variable or field can have. */
-export function resolveStorable(cx: Context, ref: Ast.TypeRef): Type {
-  const type = resolveType(cx, ref);
-  if (isObject(type))
-    fail(`${describe(type)} cannot be stored in a variable or field`, ref.at, 'instantiate it with ()');
-  if (UNSTORABLE.includes(type.kind))
-    fail(`${describe(type)} cannot be stored in a variable or field`, ref.at);
-  return type;
-}
+export const resolveStorable = (cx: Context, ref: Ast.TypeRef): Type =>
+  requireStorable(resolveType(cx, ref), ref.at);
 
 /** Declares type parameters in the context's scope. */
 export function declareTypeParameters(cx: Context, names: readonly Ast.Name[]): TypeVariable[] {
@@ -110,7 +93,7 @@ export function declareTypeParameters(cx: Context, names: readonly Ast.Name[]): 
 export function requireDistinct(names: readonly Ast.Name[], what: string): void {
   const seen = new Set<string>();
   for (const { text, at } of names) {
-    if (seen.has(text)) fail(`there are two ${what}s named '${text}'`, at);
+    if (seen.has(text)) fail(`${what} '${text}' appears twice`, at);
     seen.add(text);
   }
 }
@@ -125,9 +108,8 @@ export function resolveParameters(cx: Context, parameters: readonly Ast.Paramete
     const type = resolveType(cx, node.type);
     if (type.kind === 'void' || type.kind === 'dontCare')
       fail(`a parameter cannot have type ${describe(type)}`, node.type.at);
-    if (direction !== 'none' && (isObject(type) || type.kind === 'int' || type.kind === 'string')) {
+    if (direction !== 'none' && !takesDirection(type))
       fail(`a parameter of type ${describe(type)} cannot have a direction`, at);
-    }
     const optional = annotationOf(node, 'optional') !== undefined;
     if (initializer) {
       if (direction.endsWith('out'))
@@ -135,7 +117,7 @@ export function resolveParameters(cx: Context, parameters: readonly Ast.Paramete
       if (optional) fail('an optional parameter cannot have a default value', initializer.at);
       const value = cx.evaluate(initializer);
       if (!value.compileTime) fail('a default value must be known at compile time', initializer.at);
-      if (!containsType(type, (part) => part.kind === 'variable')) coerce(value, type, initializer.at);
+      if (!mentions(type, (part) => part.kind === 'variable')) coerce(cx, value, type, initializer.at);
       cx.session.defaults.set(initializer, value);
     }
     return { name: node.name.text, type, direction, optional, initializer, annotations, at };

@@ -1,6 +1,10 @@
+import { TRUE } from '../ir/expressions.js';
+import type { Arm, Statement } from '../ir/ir.js';
 import type * as Ast from '../syntax/ast.js';
 import { fail } from '../syntax/diagnostics.js';
+import { annotationOf } from './annotations.js';
 import { requireWritable } from './arguments.js';
+import { checkAnnotations } from './check-annotations.js';
 import type { Context } from './context.js';
 import { coerce, evaluateAs, evaluateCondition } from './conversions.js';
 import { executeFor, executeForIn } from './loops.js';
@@ -16,10 +20,8 @@ export function execute(cx: Context, node: Ast.Statement): void {
   const { region, escape, loop } = cx.here;
   const { at } = node;
   switch (node.kind) {
-    case 'block': {
-      const inner = cx.inner();
-      return node.statements.forEach((statement) => inner.execute(statement));
-    }
+    case 'block':
+      return executeBlock(cx, node);
     case 'instance':
       return fail('an instance cannot be declared among statements', node.name.at, 'declare it before them');
     case 'variable':
@@ -32,14 +34,8 @@ export function execute(cx: Context, node: Ast.Statement): void {
         fail('this expression does nothing', at, 'a statement is a call or an assignment');
       if (cx.evaluate(node.expression).instance) fail('an instance needs a name', at);
       return;
-    case 'if': {
-      const [condition] = evaluateCondition(cx, node.condition).leaves;
-      const [body, otherwise] = [node.then, node.otherwise].map((arm) =>
-        code.body(() => arm && cx.inner().execute(arm)),
-      );
-      const arms = [{ condition, body, at: node.condition.at }];
-      return code.branch({ origin: 'if', subjects: [], arms, otherwise, at: node.condition.at });
-    }
+    case 'if':
+      return executeIf(cx, node);
     case 'switch':
       return executeSwitch(cx, node);
     case 'for':
@@ -60,15 +56,60 @@ export function execute(cx: Context, node: Ast.Statement): void {
   }
 }
 
+/** What `@in_hash` or `@stage(N)` on a block asks of a Tofino. */
+function placementOf(node: Ast.Block): string | undefined {
+  if (annotationOf(node, 'in_hash')) return 'in_hash';
+  const stage = annotationOf(node, 'stage')?.arguments?.[0]?.value;
+  return stage?.kind === 'integer' ? `stage ${stage.value}` : undefined;
+}
+
+function executeBlock(cx: Context, node: Ast.Block): void {
+  checkAnnotations(cx, node);
+  const inner = cx.inner();
+  const write = (): void => {
+    for (const statement of node.statements) inner.execute(statement);
+  };
+  const placement = placementOf(node);
+  if (placement) cx.marked('annotation', placement, node.at, write);
+  else write();
+}
+
+/** A chain of `else if` is one branch, up to a condition with side effects, which nests the rest. */
+function executeIf(cx: Context, node: Ast.StatementOf<'if'>): void {
+  const { code, session } = cx;
+  const runs: { effects: Statement[]; arms: Arm[] }[] = [];
+  for (const { condition: test, body: statement } of node.arms) {
+    const { at } = test;
+    let condition = TRUE;
+    const effects = code.body(() =>
+      session.attempt(() => ([condition] = evaluateCondition(cx, test).leaves)),
+    );
+    if (runs.length === 0 || effects.length > 0) {
+      runs.push({ effects, arms: [] });
+      if (runs.length > 1) session.enter(at);
+    }
+    runs.at(-1)!.arms.push({ condition, body: code.body(() => cx.inner().execute(statement)), at });
+  }
+  let otherwise = code.body(() => node.otherwise && cx.inner().execute(node.otherwise));
+  runs.slice(1).forEach(() => session.leave());
+  for (const { effects, arms } of runs.reverse()) {
+    otherwise = code.body(() => {
+      code.append(effects);
+      code.branch({ origin: 'if', subjects: [], arms, otherwise, at: arms[0].at });
+    });
+  }
+  code.append(otherwise);
+}
+
 function assign(cx: Context, { target, operator, value, at }: Ast.StatementOf<'assign'>): void {
   if (target.kind === 'dontCare' && !operator) return void cx.evaluate(value);
   // Only a compound assignment needs the target's value from before the right side's effects.
   const [left, right] = operator
     ? evaluateInOrder(cx, [target, value])
-    : [target, value].flatMap((side) => evaluateInOrder(cx, [side]));
+    : [target, value].map((side) => cx.evaluate(side)).map((place) => ({ place, value: place }));
   requireWritable(left.place, target.at);
-  const result = operator ? applyBinary(operator, left.value, right.value, at) : right.value;
-  store(cx.code, left.place, coerce(result, left.place.type, value.at), at);
+  const result = operator ? applyBinary(cx, operator, left.value, right.value, at) : right.value;
+  store(cx.code, left.place, coerce(cx, result, left.place.type, value.at), at);
 }
 
 function executeReturn(cx: Context, { value, at }: Ast.StatementOf<'return'>): void {
@@ -88,7 +129,7 @@ export function alwaysReturns(node: Ast.Statement | undefined): boolean {
     case 'block':
       return node.statements.some(alwaysReturns);
     case 'if':
-      return alwaysReturns(node.then) && alwaysReturns(node.otherwise);
+      return node.arms.every((arm) => alwaysReturns(arm.body)) && alwaysReturns(node.otherwise);
     case 'switch':
       return (
         node.cases.at(-1)?.label.kind === 'any' &&

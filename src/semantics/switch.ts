@@ -4,7 +4,8 @@ import type * as Ast from '../syntax/ast.js';
 import { fail } from '../syntax/diagnostics.js';
 import { textAt } from '../syntax/source.js';
 import type { Context } from './context.js';
-import { asNumber, coerce } from './conversions.js';
+import { coerce } from './conversions.js';
+import { signedLeafOf } from './integers.js';
 import { scalarWidth } from './layout.js';
 import { bits, describe } from './types.js';
 import type { Value } from './values.js';
@@ -23,9 +24,7 @@ function labelValue(cx: Context, subject: Value, label: Ast.Keyset): bigint | un
   }
   const value = cx.evaluate(label.value);
   if (!value.compileTime) fail('a switch label must be known at compile time', label.at);
-  return valueOf(
-    coerce(value, value.type.kind === 'enum' ? subject.type : asNumber(subject).type, label.at).leaves[0],
-  );
+  return valueOf(coerce(cx, value, subject.type, label.at).leaves[0]);
 }
 
 export function executeSwitch(
@@ -36,9 +35,7 @@ export function executeSwitch(
     fail('a parser cannot have a switch statement', at, 'use transition select');
   const given = cx.evaluate(expression);
   const subject =
-    typeof given.literal === 'bigint'
-      ? coerce(given, bits(given.literal.toString(2).length + 64), at)
-      : given;
+    given.type.kind === 'int' ? coerce(cx, given, bits(signedLeafOf(given).width + 64, true), at) : given;
   if (scalarWidth(subject.type) === undefined || subject.type.kind === 'bool') {
     fail(`a switch cannot examine ${describe(subject.type)}`, expression.at);
   }

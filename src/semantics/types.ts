@@ -54,6 +54,8 @@ interface Declared<Definition> {
 export interface AggregateType extends Declared<object> {
   readonly kind: 'struct' | 'header' | 'union';
   readonly fields: readonly Field[];
+  /** It or a part of it is marked `@flexible`: as a header, it is padded at its end to whole bytes. */
+  readonly flexible?: boolean;
 }
 
 export interface ExternType extends Declared<{
@@ -111,6 +113,16 @@ export const isUnspecialised = (type: Type): boolean =>
   'definition' in type &&
   type.typeArguments.length > 0 &&
   type.typeArguments === type.definition.typeParameters;
+
+/** The types that a type is written with, one level down. */
+export function componentsOf(type: Type): readonly Type[] {
+  if ('typeArguments' in type) return type.typeArguments;
+  if ('element' in type) return [type.element];
+  return type.kind === 'tuple' ? type.elements : [];
+}
+
+export const mentions = (type: Type, test: (part: Type) => boolean): boolean =>
+  test(type) || componentsOf(type).some((part) => mentions(part, test));
 
 export function describe(type: Type): string {
   const list = (types: readonly Type[]): string => `<${types.map(describe).join(', ')}>`;

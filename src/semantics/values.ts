@@ -8,13 +8,15 @@ import { fail } from '../syntax/diagnostics.js';
 import type { Position } from '../syntax/source.js';
 import {
   allocate,
+  containsType,
+  hasNoLeaves,
   isSigned,
   leafCount,
   leafWidths,
-  ownLeaves,
   partsOf,
   pathTo,
   scalarWidth,
+  shapeOf,
 } from './layout.js';
 import { BOOL, describe, INT, VOID, type BlockType, type ExternType, type Type } from './types.js';
 
@@ -24,9 +26,13 @@ export interface Value {
   readonly leaves: readonly Expression[];
   /** The value of an `int`, a string or a match kind, which have no leaves. */
   readonly literal?: bigint | string;
+  /** In place of `literal`, for an `int` that is not known yet: its value as a signed number. */
+  readonly computed?: Expression;
   /** The parts of a `{ ... }` expression, kept because some may have no leaves. */
   readonly items?: readonly Value[];
   readonly instance?: Instance;
+  /** In place of `instance`, for the element of an array of instances that a run-time index chooses. */
+  readonly among?: { readonly index: Expression; readonly options: readonly Value[] };
   readonly compileTime?: boolean;
   readonly writable?: boolean;
   /** In `stack.next` and its members: the index that an extract advances. */
@@ -60,8 +66,17 @@ export function newVariable(code: Builder, type: Type, name: string, temporary =
 
 /** Stands in for a value that only an instantiation will give, while a declaration is being checked. */
 export function unknown(code: Builder, type: Type, compileTime = false): Value {
-  const literal =
-    type.kind === 'int' ? 1n : type.kind === 'string' || type.kind === 'match_kind' ? '' : undefined;
+  if (type.kind === 'int') return { type, leaves: [], computed: read(code.temporary(64)), compileTime };
+  if (containsType(type, hasNoLeaves) && partsOf(type).length > 0) {
+    return {
+      ...compose(
+        type,
+        partsOf(type).map((part) => unknown(code, part.type, compileTime)),
+      ),
+      compileTime,
+    };
+  }
+  const literal = hasNoLeaves(type) ? '' : undefined;
   return { ...newVariable(code, type, 'unknown', true), writable: false, literal, compileTime };
 }
 
@@ -81,20 +96,30 @@ export function compose(type: Type, items: readonly Value[]): Value {
 export function partOf(whole: Value, index: number): Value {
   if (whole.items) return { ...whole.items[index], writable: false };
   const { type } = whole;
-  const parts = type.kind === 'stack' ? undefined : partsOf(type);
-  const partType = type.kind === 'stack' ? type.element : parts![index].type;
-  let start = ownLeaves(type);
-  if (parts) for (let each = 0; each < index; each++) start += leafCount(parts[each].type);
-  else start += index * leafCount(partType);
-  return { ...whole, type: partType, leaves: whole.leaves.slice(start, start + leafCount(partType)) };
+  const partType =
+    type.kind === 'stack'
+      ? type.element
+      : type.kind === 'tuple'
+        ? type.elements[index]
+        : partsOf(type)[index].type;
+  const count = leafCount(partType);
+  const start = type.kind === 'stack' ? 1 + index * count : shapeOf(type).starts[index];
+  const { compileTime, writable, nextIndex } = whole;
+  return {
+    type: partType,
+    leaves: whole.leaves.slice(start, start + count),
+    compileTime,
+    writable,
+    nextIndex,
+  };
 }
 
 export const allParts = (whole: Value): Value[] =>
   (whole.items ?? partsOf(whole.type)).map((_, index) => partOf(whole, index));
 
 export function fieldOf(whole: Value, name: string): Value | undefined {
-  const index = partsOf(whole.type).findIndex((part) => part.name === name);
-  return index < 0 ? undefined : partOf(whole, index);
+  const index = shapeOf(whole.type).indices.get(name);
+  return index === undefined ? undefined : partOf(whole, index);
 }
 
 /** The scalars and varbits in a value, in order, each with its path. */
@@ -105,14 +130,20 @@ export function flatten(value: Value, path = ''): { path: string; value: Value }
   return allParts(value).flatMap((part, index) => flatten(part, pathTo(path, parts[index].name)));
 }
 
+/** All that a value is computed from. */
+export const expressionsIn = (value: Value): readonly Expression[] =>
+  value.computed ? [value.computed] : (value.items?.flatMap(expressionsIn) ?? value.leaves);
+
 /** A copy that later assignments do not change. */
 export function snapshot(code: Builder, value: Value, at: Position): Value {
-  if (value.leaves.every((leaf) => leaf.kind === 'constant') || value.compileTime) return value;
+  if (value.compileTime || value.among) return value;
+  if (value.computed) return { ...value, computed: code.hold(value.computed, at) };
   if (value.items)
     return compose(
       value.type,
       value.items.map((item) => snapshot(code, item, at)),
     );
+  if (value.leaves.every((leaf) => leaf.kind === 'constant')) return value;
   const copy = newVariable(code, value.type, 'tmp', true);
   copyLeaves(code, copy.leaves, value.leaves, at);
   return { ...copy, writable: false };
@@ -155,8 +186,8 @@ export function store(code: Builder, target: Value, source: Value, at: Position)
 
 /** The IR header behind a value of a header type, unless it is a literal or chosen at run time. */
 export function headerOf({ leaves }: Value): Header | undefined {
-  const header = leaves[0].kind === 'read' ? leaves[0].variable.header : undefined;
-  return leaves[0].kind === 'read' && header?.valid === leaves[0].variable ? header : undefined;
+  const variable = leaves[0].kind === 'read' ? leaves[0].variable : undefined;
+  return variable?.header?.valid === variable ? variable?.header : undefined;
 }
 
 /** The number that a value is known to be. */
@@ -171,6 +202,7 @@ export function knownNumber(value: Value): bigint | undefined {
 /** The leaf of a scalar; an `int` gets the width that it needs. */
 export function leafOf(value: Value, at: Position): Expression {
   if (typeof value.literal === 'bigint') return constant(value.literal, value.literal.toString(2).length);
+  if (value.computed) return value.computed;
   if (scalarWidth(value.type) === undefined)
     fail(`expected a number, not a value of type ${describe(value.type)}`, at);
   return value.leaves[0];

@@ -10,7 +10,7 @@ export interface Name extends Node {
 
 export interface Annotation extends Node {
   name: string;
-  /** Absent when the body is not a list of expressions. */
+  /** Absent when the body is not a list of arguments. */
   arguments?: Argument[];
   /** Written with square brackets. */
   structured: boolean;
@@ -42,7 +42,8 @@ export type Expression = Node &
     | { kind: 'boolean'; value: boolean }
     | { kind: 'string'; value: string }
     | { kind: 'name'; name: Name; global: boolean }
-    | { kind: 'member'; base: Expression; name: Name }
+    /** `typeArguments` are those of the base, in `Generic<T>.apply`. */
+    | { kind: 'member'; base: Expression; name: Name; typeArguments?: TypeRef[] }
     | { kind: 'index'; base: Expression; index: Expression }
     | { kind: 'slice'; base: Expression; high: Expression; low: Expression }
     | { kind: 'sizedSlice'; base: Expression; low: Expression; width: Expression }
@@ -72,6 +73,12 @@ export interface Block extends Node, Annotated {
   statements: Statement[];
 }
 
+/** The `if`, or one `else if`. */
+export interface IfArm {
+  condition: Expression;
+  body: Statement;
+}
+
 export type Statement =
   | Block
   | Variable
@@ -81,7 +88,7 @@ export type Statement =
       (
         | { kind: 'assign'; target: Expression; operator?: string; value: Expression }
         | { kind: 'effect'; expression: Expression }
-        | { kind: 'if'; condition: Expression; then: Statement; otherwise?: Statement }
+        | { kind: 'if'; arms: IfArm[]; otherwise?: Statement }
         | { kind: 'switch'; subject: Expression; cases: { label: Keyset; body?: Block }[] }
         | {
             kind: 'for';
@@ -136,6 +143,8 @@ export interface Instance extends Named {
   kind: 'instance';
   type: TypeRef;
   arguments: Argument[];
+  /** Present in an array of instances. */
+  count?: Expression;
   /** Implementations of abstract methods, and what they use. */
   body?: Declaration[];
 }

@@ -46,6 +46,9 @@ export function fail(message: string, at?: Position, hint?: string): never {
   throw new InputError([diagnostic('error', message, at, hint)]);
 }
 
+export const isStackOverflow = (error: unknown): boolean =>
+  error instanceof RangeError && error.message.includes('call stack');
+
 const MAX_LISTED = 8;
 
 /** A hint for a misspelt name: the nearest valid one, or the valid ones when they are few. */

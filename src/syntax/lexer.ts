@@ -1,4 +1,5 @@
-import { fail } from './diagnostics.js';
+import { LIMITS } from '../limits.js';
+import { fail, plural } from './diagnostics.js';
 import type { Position, SourceText } from './source.js';
 
 export interface Token extends Position {
@@ -16,7 +17,7 @@ const TOKEN = new RegExp(
 );
 
 /** Splits a text into tokens, leaving out white space, comments and line continuations. */
-export function tokenize(source: SourceText): Token[] {
+export function tokenize(source: SourceText, tokensSoFar = 0): Token[] {
   const { text } = source;
   const tokens: Token[] = [];
   let startsLine = true;
@@ -36,6 +37,9 @@ export function tokenize(source: SourceText): Token[] {
     } else {
       const kind = match[3] ? 'word' : match[4] ? 'number' : match[5] ? 'string' : 'symbol';
       tokens.push({ source, offset, length, kind, text: match[0], startsLine, followsSpace });
+      if (tokensSoFar + tokens.length > LIMITS.tokens) {
+        fail(`the program has more than ${plural(LIMITS.tokens, 'token')}`, tokens.at(-1));
+      }
       startsLine = followsSpace = false;
     }
     offset += length;

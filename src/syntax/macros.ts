@@ -13,6 +13,11 @@ interface Macro {
 /** A token with the macros that produced it, which it must not call again (C11 6.10.3.4). */
 type Painted = Token & { hidden?: ReadonlySet<string> };
 
+const failOnNesting = (at: Position): never => fail(`macros nest more than ${LIMITS.nesting} deep`, at);
+
+/** `#` and `##` can double the length of a token, so a long one counts as several. */
+const weightOf = ({ text }: Token): number => 1 + (text.length >> 5);
+
 /** C-style macros: their definitions and their expansion. */
 export class Macros {
   readonly #macros = new Map<string, Macro>();
@@ -44,7 +49,7 @@ export class Macros {
   }
 
   expand(tokens: readonly Painted[], depth = 0): Token[] {
-    if (depth > LIMITS.nesting) fail(`macro calls nest more than ${LIMITS.nesting} deep`, tokens[0]);
+    if (depth > LIMITS.nesting) failOnNesting(tokens[0]);
     const output: Token[] = [];
     const pending = tokens.toReversed();
     for (let token: Painted | undefined; (token = pending.pop());) {
@@ -56,18 +61,21 @@ export class Macros {
       const call = macro.parameters && takeArguments(token, macro, pending);
       const { offset, length, source } = call ? span(token, call.close) : token;
       const replacement = this.#substitute(macro, call?.values ?? [], { source, offset, length }, depth);
-      this.#produced += replacement.length + 1;
+      this.#produced += replacement.reduce((sum, each) => sum + weightOf(each), 1);
       if (this.#produced > LIMITS.macroTokens) {
         fail(`macros expand to more than ${plural(LIMITS.macroTokens, 'token')}`, token);
       }
       const inherited = [...(token.hidden ?? [])].filter((name) => !call || call.close.hidden?.has(name));
       const hidden = new Set([...inherited, token.text]);
+      if (hidden.size > LIMITS.nesting) failOnNesting(token);
+      const merged = new Map<Painted['hidden'], ReadonlySet<string>>([[undefined, hidden]]);
       for (let index = replacement.length - 1; index >= 0; index--) {
         const next = replacement[index];
+        if (!merged.has(next.hidden)) merged.set(next.hidden, new Set([...next.hidden!, ...hidden]));
         pending.push({
           ...next,
           followsSpace: index === 0 ? token.followsSpace : next.followsSpace,
-          hidden: next.hidden ? new Set([...next.hidden, ...hidden]) : hidden,
+          hidden: merged.get(next.hidden),
         });
       }
     }
@@ -82,6 +90,7 @@ export class Macros {
   ): Painted[] {
     const result: Painted[] = [];
     const valueOf = (token?: Token): Painted[] | undefined => token && values[parameters.indexOf(token.text)];
+    const expanded = new Map<Painted[], Painted[]>();
     let pasting = false;
     let previousEmpty = true;
     for (let index = 0; index < body.length; index++) {
@@ -97,7 +106,8 @@ export class Macros {
       if (quoted) {
         piece = [{ ...token, ...use, kind: 'string', text: JSON.stringify(spell(quoted)) }];
         index++;
-      } else if (value) piece = pasted ? value : this.expand(value, depth + 1);
+      } else if (value && pasted) piece = value;
+      else if (value) expanded.set(value, (piece = expanded.get(value) ?? this.expand(value, depth + 1)));
       else piece = [{ ...token, ...use }];
 
       if (pasting && result.at(-1)?.text === ',') {
@@ -108,6 +118,8 @@ export class Macros {
         piece = [...joined.map((each) => ({ ...each, ...use })), ...piece.slice(1)];
       }
       for (const each of piece) result.push(each);
+      // The caller refuses a result this long.
+      if (result.length > LIMITS.macroTokens) break;
       previousEmpty = piece.length === 0 && !pasting;
       pasting = false;
     }

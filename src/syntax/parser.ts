@@ -1,13 +1,13 @@
-import { makeRecipe, type Grammar, type MatchResult, type Semantics } from 'ohm-js';
 import { LIMITS } from '../limits.js';
 import type { Declaration } from './ast.js';
-import { declarationActions } from './build-declarations.js';
-import { expressionActions } from './build-expressions.js';
-import { statementActions } from './build-statements.js';
-import { Cst } from './cst.js';
-import { fail, InputError, type Diagnostic } from './diagnostics.js';
-import { FIRST_CODE, RECIPE, TERMINALS } from './generated.js';
+import { DECLARATION_ACTIONS } from './build-declarations.js';
+import { EXPRESSION_ACTIONS } from './build-expressions.js';
+import { STATEMENT_ACTIONS } from './build-statements.js';
+import { ast, Node } from './cst.js';
+import { fail, InputError, isStackOverflow, type Diagnostic } from './diagnostics.js';
+import { FIRST_CODE, TERMINALS } from './generated.js';
 import type { Token } from './lexer.js';
+import { explainFailure, match, TooDeep } from './ohm.js';
 
 const codeOf = (terminal: string): string => String.fromCharCode(FIRST_CODE + TERMINALS.indexOf(terminal));
 const isTokenClass = (terminal: string): boolean => /^[A-Z]/.test(terminal);
@@ -21,37 +21,37 @@ const CLASS_CODES = {
 const TYPE_NAME = codeOf('TYPE_NAME');
 const SHIFT_ANGLE = codeOf('SHIFT_ANGLE');
 
-const cst = new Cst();
-let loaded: { grammar: Grammar; semantics: Semantics } | undefined;
-
-function load(): { grammar: Grammar; semantics: Semantics } {
-  const grammar = makeRecipe(JSON.parse(RECIPE));
-  const actions = { ...expressionActions(cst), ...statementActions(cst), ...declarationActions(cst) };
-  return { grammar, semantics: grammar.createSemantics().addOperation('ast', actions) };
-}
+const ACTIONS = { ...EXPRESSION_ACTIONS, ...STATEMENT_ACTIONS, ...DECLARATION_ACTIONS };
 
 /** Parses a program. After a syntax error it goes on with the next top-level declaration. */
 export function parse(tokens: readonly Token[]): Declaration[] {
-  const { grammar, semantics } = (loaded ??= load());
   const declarations: Declaration[] = [];
   const errors: Diagnostic[] = [];
   const typeNames = new Set<string>();
   for (const chunk of topLevelChunks(tokens)) {
     try {
-      const match = grammar.match(encode(chunk, typeNames));
-      if (match.failed()) syntaxError(match, cst.tokens);
-      for (const declaration of semantics(match).ast() as Declaration[]) {
+      for (const declaration of parseChunk(chunk, typeNames)) {
         declarations.push(declaration);
         if (declaresType(declaration)) typeNames.add(declaration.name.text);
       }
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      errors.push(...error.diagnostics);
+      if (errors.push(...error.diagnostics) >= LIMITS.diagnostics) break;
     }
   }
-  cst.tokens = [];
   if (errors.length > 0) throw new InputError(errors);
   return declarations;
+}
+
+function parseChunk(chunk: Token[], typeNames: ReadonlySet<string>): Declaration[] {
+  const { input, tokens } = encode(chunk, typeNames);
+  try {
+    return ast(new Node({ tokens, actions: ACTIONS }, match(input) ?? syntaxError(input, tokens)));
+  } catch (error) {
+    if (error instanceof TooDeep) fail(`this nests more than ${LIMITS.nesting} deep`, tokens[error.offset]);
+    if (isStackOverflow(error)) fail('this declaration nests too deeply', tokens[0]);
+    throw error;
+  }
 }
 
 const TYPE_KINDS = ['struct', 'header', 'union', 'enum', 'typedef', 'newtype', 'extern'] as const;
@@ -65,9 +65,8 @@ function* topLevelChunks(tokens: readonly Token[]): Generator<Token[]> {
   let needsSemicolon = false;
   for (let index = 0; index < tokens.length; index++) {
     const { text } = tokens[index];
-    if (text === '{' || text === '(' || text === '[') {
-      if (++depth > LIMITS.nesting) fail(`brackets nest more than ${LIMITS.nesting} deep`, tokens[index]);
-    } else if (text === '}' || text === ')' || text === ']') depth = Math.max(0, depth - 1);
+    if (text === '{' || text === '(' || text === '[') depth++;
+    else if (text === '}' || text === ')' || text === ']') depth = Math.max(0, depth - 1);
     if (depth > 0) continue;
     needsSemicolon ||= text === '=' || text === 'typedef' || text === 'type';
     if (text === ';' || (text === '}' && !needsSemicolon)) {
@@ -97,7 +96,7 @@ function typeParametersOf(chunk: Token[]): Set<string> {
 }
 
 /** One character for each token. */
-function encode(chunk: Token[], typeNames: ReadonlySet<string>): string {
+function encode(chunk: Token[], typeNames: ReadonlySet<string>): { input: string; tokens: Token[] } {
   const typeParameters = typeParametersOf(chunk);
   const tokens: Token[] = [];
   const codes: string[] = [];
@@ -112,25 +111,23 @@ function encode(chunk: Token[], typeNames: ReadonlySet<string>): string {
       codes.push(FIXED_CODES.get(text) ?? (isType ? TYPE_NAME : CLASS_CODES[token.kind]));
     }
   }
-  cst.tokens = tokens;
-  return codes.join('');
+  return { input: codes.join(''), tokens };
 }
 
-interface FailedMatch {
-  getRightmostFailurePosition(): number;
-  getRightmostFailures(): { getText(): string }[];
-}
-
-function syntaxError(match: MatchResult, tokens: readonly Token[]): never {
-  const failed = match as unknown as FailedMatch;
-  const index = failed.getRightmostFailurePosition();
-  const expected = failed
-    .getRightmostFailures()
-    .map((f) => TERMINALS[f.getText().charCodeAt(0) - FIRST_CODE]);
-  const token = tokens.at(index);
-  const found = token ? `unexpected '${token.text}'` : 'the file ends too early';
+function syntaxError(input: string, tokens: readonly Token[]): never {
+  const failure = explainFailure(input);
+  const expected = failure.expected.map((code) => TERMINALS[code.charCodeAt(0) - FIRST_CODE]);
+  const token = tokens.at(failure.offset);
+  const found = token ? `unexpected ${describeToken(token)}` : 'the file ends too early';
   const wanted = describeExpected(expected);
   fail(`syntax error: ${found}`, token ?? tokens.at(-1), wanted && `expected ${wanted}`);
+}
+
+/** A character that a word processor put in may be invisible, or look like one of ours. */
+function describeToken({ text, kind }: Token): string {
+  if (kind === 'string') return 'string';
+  if (/^[!-~]/.test(text)) return `'${text}'`;
+  return `character U+${text.codePointAt(0)!.toString(16).toUpperCase().padStart(4, '0')}`;
 }
 
 function describeExpected(expected: string[]): string | undefined {

@@ -1,6 +1,6 @@
 import { LIMITS } from '../limits.js';
 import { conditionHolds } from './condition.js';
-import { diagnostic, fail, suggest, type Diagnostic } from './diagnostics.js';
+import { diagnostic, fail, plural, suggest, type Diagnostic } from './diagnostics.js';
 import { BUNDLED_INCLUDES } from './generated.js';
 import { spell, tokenize, type Token } from './lexer.js';
 import { Macros } from './macros.js';
@@ -24,6 +24,8 @@ export function preprocess(main: SourceText, options: PreprocessorOptions, warni
   const macros = new Macros();
   const output: Token[] = [];
   const includedOnce = new Set<string>();
+  let includes = 0;
+  let tokensRead = 0;
 
   function holds(directive: Token, rest: Token[]): boolean {
     if (directive.text.endsWith('def')) {
@@ -42,7 +44,10 @@ export function preprocess(main: SourceText, options: PreprocessorOptions, warni
       tokens.push({ ...token, kind: 'number', text: macros.has(name.text) ? '1' : '0' });
       index += bracketed ? 3 : 1;
     }
-    return conditionHolds(macros.expand(tokens), directive);
+    // Tofino programs choose their include file by this macro, which the Tofino compiler always defines.
+    const withTarget = (token: Token): Token =>
+      token.text === '__TARGET_TOFINO__' ? { ...token, kind: 'number', text: '1' } : token;
+    return conditionHolds(macros.expand(tokens).map(withTarget), directive);
   }
 
   function include(directive: Token, rest: Token[], depth: number): void {
@@ -54,6 +59,8 @@ export function preprocess(main: SourceText, options: PreprocessorOptions, warni
     if (depth >= LIMITS.includeDepth) {
       fail(`includes nest more than ${LIMITS.includeDepth} deep`, at, 'does a file include itself?');
     }
+    if (++includes > LIMITS.includes)
+      fail(`the program includes more than ${plural(LIMITS.includes, 'file')}`, at);
     const source = options.include?.(name, directive.source, quoted !== undefined) ?? bundled(name);
     if (!source) {
       const near = suggest(name, Object.keys(BUNDLED_INCLUDES));
@@ -94,7 +101,9 @@ export function preprocess(main: SourceText, options: PreprocessorOptions, warni
       for (const token of macros.expand(text)) output.push(token);
       text = [];
     };
-    for (const line of lines(tokenize(source))) {
+    const tokens = tokenize(source, tokensRead);
+    tokensRead += tokens.length;
+    for (const line of lines(tokens)) {
       if (line[0].text === '#') {
         // A conditional may stand between a macro's arguments.
         if (/^(define|undef|include)$/.test(line[1]?.text)) flush();
@@ -133,8 +142,10 @@ function withoutPragma(line: Token[]): Token[] {
   const at = line.findIndex((token, index) => token.text === 'pragma' && line[index - 1]?.text === '@');
   if (at < 0 || at + 1 === line.length) return line;
   const symbol = (text: string): Token => ({ ...line[at], kind: 'symbol', text });
-  const values = line
-    .slice(at + 2)
-    .flatMap((token, index) => (index > 0 && token.followsSpace ? [symbol(','), token] : [token]));
+  const words = line.slice(at + 2);
+  const isSeparated = words.some((token) => token.text === ',' || token.text === '=');
+  const values = words.flatMap((token, index) =>
+    index > 0 && token.followsSpace && !isSeparated ? [symbol(','), token] : [token],
+  );
   return [...line.slice(0, at), line[at + 1], symbol('('), ...values, symbol(')')];
 }

@@ -1,0 +1,131 @@
+/** Runs Ohm. This is the one module that knows the inside of Ohm 17, whose version the lock file pins. */
+import { makeRecipe } from 'ohm-js';
+import { LIMITS } from '../limits.js';
+import { RECIPE } from './generated.js';
+
+/** A rule has all the members, a repetition has no name, and a terminal has only a length. */
+export interface OhmNode {
+  readonly matchLength: number;
+  readonly ruleName?: string;
+  readonly children?: readonly OhmNode[];
+  readonly childOffsets?: readonly number[];
+}
+
+interface MatchState {
+  readonly input: string;
+  readonly inputStream: { readonly pos: number };
+  eval(expression: ParsingExpression): boolean;
+}
+
+/** By its members: a choice, a sequence, an operator such as `*` or `~`, a rule, or a terminal. */
+interface ParsingExpression {
+  readonly terms?: ParsingExpression[];
+  readonly factors?: ParsingExpression[];
+  readonly expr?: ParsingExpression;
+  readonly minNumMatches?: number;
+  readonly ruleName?: string;
+  readonly obj?: string;
+  eval(state: MatchState): boolean;
+}
+
+interface Grammar {
+  readonly rules: Record<string, { readonly body: ParsingExpression }>;
+  match(input: string): {
+    readonly _cst?: OhmNode;
+    getRightmostFailurePosition(): number;
+    getRightmostFailures(): { getText(): string }[];
+  };
+}
+
+const loadGrammar = (): Grammar => makeRecipe(JSON.parse(RECIPE)) as unknown as Grammar;
+
+/** Thrown with the offset at which the input nests past the limit. */
+export class TooDeep extends Error {
+  constructor(readonly offset: number) {
+    super();
+  }
+}
+
+/** Every cycle in the grammar passes through one of these rules. */
+const NESTING_RULES = new Set(
+  'declaration statement expression operand_unary operand_cast typeRef width balanced'.split(' '),
+);
+let depth = 0;
+
+/** Whether an expression may take the next token, must fail on it, or can only match nothing. */
+type Prospect = 'takes' | 'fails' | 'passes';
+
+/** Spares Ohm the choices and rules that cannot start with the next token: most of its time and memory. */
+function withLookahead(grammar: Grammar): Grammar {
+  const prospects = new Map<string, Prospect[]>();
+
+  function prospectOfRule(name: string, code: number): Prospect {
+    if (!prospects.has(name)) prospects.set(name, []);
+    return (prospects.get(name)![code] ??= prospectOf(grammar.rules[name].body, code));
+  }
+
+  function prospectOf(expression: ParsingExpression, code: number): Prospect {
+    const { terms, factors, expr, minNumMatches, ruleName, obj } = expression;
+    if (obj !== undefined) return obj.charCodeAt(0) === code ? 'takes' : 'fails';
+    if (ruleName) return prospectOfRule(ruleName, code);
+    if (terms) {
+      const each = terms.map((term) => prospectOf(term, code));
+      return each.includes('takes') ? 'takes' : each.includes('passes') ? 'passes' : 'fails';
+    }
+    for (const factor of factors ?? []) {
+      const prospect = prospectOf(factor, code);
+      if (prospect !== 'passes') return prospect;
+    }
+    if (!expr) return factors ? 'passes' : 'takes';
+    if (minNumMatches === undefined) return 'passes';
+    const prospect = prospectOf(expr, code);
+    return prospect === 'fails' && minNumMatches === 0 ? 'passes' : prospect;
+  }
+
+  const nextCode = (state: MatchState): number => state.input.charCodeAt(state.inputStream.pos) || 0;
+
+  function guard(expression: ParsingExpression): void {
+    const { terms, factors, expr, ruleName } = expression;
+    for (const part of terms ?? factors ?? (expr ? [expr] : [])) guard(part);
+    if (terms) {
+      const candidates: ParsingExpression[][] = [];
+      expression.eval = (state) => {
+        const code = nextCode(state);
+        candidates[code] ??= terms.filter((term) => prospectOf(term, code) !== 'fails');
+        for (const term of candidates[code]) if (state.eval(term)) return true;
+        return false;
+      };
+    } else if (ruleName) {
+      const apply = expression.eval;
+      const step = NESTING_RULES.has(ruleName) ? 1 : 0;
+      expression.eval = (state) => {
+        if (prospectOfRule(ruleName, nextCode(state)) === 'fails') return false;
+        if ((depth += step) > LIMITS.nesting) throw new TooDeep(state.inputStream.pos);
+        const matched = apply.call(expression, state);
+        depth -= step;
+        return matched;
+      };
+    }
+  }
+
+  for (const { body } of Object.values(grammar.rules)) guard(body);
+  return grammar;
+}
+
+let quick: Grammar | undefined;
+let thorough: Grammar | undefined;
+
+/** Undefined if the input has a syntax error. */
+export function match(input: string): OhmNode | undefined {
+  depth = 0;
+  return (quick ??= withLookahead(loadGrammar())).match(input)._cst;
+}
+
+/** Where an input with a syntax error stops making sense, and the terminals that could stand there. */
+export function explainFailure(input: string): { offset: number; expected: string[] } {
+  const result = (thorough ??= loadGrammar()).match(input);
+  return {
+    offset: result.getRightmostFailurePosition(),
+    expected: result.getRightmostFailures().map((failure) => failure.getText()),
+  };
+}
