@@ -30,7 +30,7 @@ import { newVariable, store } from './values.js';
 /** Checks a declaration, emits its initialisation, and adds its name to the scope. */
 export function declare(cx: Context, node: Ast.Declaration): void {
   checkAnnotations(cx, node);
-  if ('name' in node) refuseToShadowParameter(cx, node.name);
+  if ('name' in node) warnIfHidingParameter(cx, node.name);
   switch (node.kind) {
     case 'variable':
       return declareVariable(cx, node);
@@ -69,10 +69,10 @@ export function declare(cx: Context, node: Ast.Declaration): void {
   }
 }
 
-function refuseToShadowParameter(cx: Context, { text, at }: Ast.Name): void {
+function warnIfHidingParameter(cx: Context, { text, at }: Ast.Name): void {
   const [earlier] = cx.scope.lookUp(text);
   if (earlier?.kind === 'value' && earlier.isParameter)
-    fail(`'${text}' hides a parameter of the same name`, at);
+    cx.session.warn(`'${text}' hides a parameter of the same name`, at);
 }
 
 function declareVariable(cx: Context, { type: ref, name, initializer, at }: Ast.Variable): void {
