@@ -1,0 +1,146 @@
+/** `npm run bench -- [PART...]`. Every figure is set beside a baseline from the same run. */
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpus, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Argument, Command } from 'commander';
+import { textTable, type Table } from '../src/report/table.js';
+import { runBmv2 } from './bmv2.js';
+import { argumentsFor, digestOf, here, p4emu, rateOfC, timedNode, writeLoad } from './commands.js';
+import { largeProgram } from './large-program.js';
+import { SUITES, suiteTable } from './suites.js';
+import { programPath, WORKLOADS } from './workloads.js';
+
+const MILLION = 1_000_000;
+const RECORDED = ['router', 'sketch', 'acl'] as const;
+const scratch = mkdtempSync(join(tmpdir(), 'p4emu-bench-'));
+process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
+const output = join(scratch, 'out');
+
+let measuredC: { rate?: number } | undefined;
+const baseline = (): number | undefined =>
+  (measuredC ??= { rate: rateOfC(scratch, writeLoad(scratch, 'router', MILLION)) }).rate;
+const shareOfC = (rate: number): string => (baseline() ? (rate / baseline()!).toFixed(2) : '-');
+
+function sameAsRecorded(name: string, digest: string): string {
+  if (!(RECORDED as readonly string[]).includes(name)) return '-';
+  if (digest === readFileSync(here(`bmv2/${name}.digest`), 'utf8')) return 'equal';
+  process.exitCode = 1;
+  return 'DIFFERENT';
+}
+
+async function headline({ bmv2 }: Options): Promise<Table> {
+  const rows: Table['rows'][number][] = [
+    ['router-by-hand.c', baseline() ?? 'no C compiler', shareOfC(baseline()!), '-'],
+  ];
+  for (const name of Object.keys(WORKLOADS) as (keyof typeof WORKLOADS)[]) {
+    const load = writeLoad(scratch, name, MILLION);
+    const rate: number = JSON.parse(
+      p4emu(scratch, 'bench', ...argumentsFor(load), '--json').output,
+    ).packetsPerSecond;
+    p4emu(scratch, 'run', ...argumentsFor(load), '-o', output);
+    rows.push([`${name}.p4`, rate, shareOfC(rate), sameAsRecorded(name, digestOf(output))]);
+    if (!bmv2 || !(RECORDED as readonly string[]).includes(name)) continue;
+    const theirs = await runBmv2(bmv2, scratch, load);
+    rows.push([
+      `  on bmv2: p4emu is ${Math.round(rate / theirs.rate)} times as fast`,
+      theirs.rate,
+      '-',
+      sameAsRecorded(name, theirs.digest),
+    ]);
+  }
+  return {
+    title: 'p4emu bench, on a million 64-byte packets',
+    columns: ['program', 'packets a second', 'share of C', "bmv2's recorded digests"],
+    rows,
+  };
+}
+
+function files(): Table {
+  const rows = [MILLION, 10 * MILLION].map((packets) => {
+    const { seconds, megabytes } = p4emu(
+      scratch,
+      'run',
+      ...argumentsFor(writeLoad(scratch, 'router', packets)),
+      '-o',
+      output,
+    );
+    return [packets, seconds, packets / seconds, shareOfC(packets / seconds), Math.round(megabytes)];
+  });
+  return {
+    title: 'a whole p4emu run of router.p4, file to file',
+    columns: ['packets', 'seconds', 'packets a second', 'share of C', 'peak MB'],
+    rows,
+  };
+}
+
+function start({ program = programPath('router') }: Options): Table {
+  const fastest = (parameters: string[]): number =>
+    1000 * Math.min(...Array.from({ length: 15 }, () => timedNode(parameters).seconds));
+  const idle = fastest(['-e', '0']);
+  const run = fastest([
+    here('../dist/cli.js'),
+    'run',
+    program,
+    '-i',
+    writeLoad(scratch, 'sketch', 10).capture,
+    '-o',
+    output,
+  ]);
+  return {
+    title: 'start, best of 15',
+    columns: ['command', 'ms', 'times node -e 0'],
+    rows: [
+      ['node -e 0', idle, 1],
+      ['p4emu run, ten packets', run, run / idle],
+    ],
+  };
+}
+
+function frontEnd(): Table {
+  const rows = [2500, 5000, 10_000, 20_000, 40_000].map((lines) => {
+    const path = join(scratch, 'large.p4');
+    writeFileSync(path, largeProgram(lines));
+    const { seconds, megabytes } = p4emu(scratch, 'check', path);
+    return [lines, seconds, Math.round(megabytes)];
+  });
+  return { title: 'p4emu check', columns: ['lines', 'seconds', 'peak MB'], rows };
+}
+
+const suite = (name: string) => async (): Promise<Table> => {
+  const results = [];
+  for (const index of SUITES[name].cases.keys()) {
+    const child = fork(here('case.ts'), [name, String(index)], {
+      stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
+    });
+    const [result] = await Promise.race([once(child, 'message'), once(child, 'exit')]);
+    if (!result?.rate) throw new Error(`${SUITES[name].cases[index].name} failed`);
+    results.push(result);
+  }
+  return suiteTable(name, results, baseline());
+};
+
+interface Options {
+  bmv2?: string;
+  program?: string;
+}
+
+const PARTS: Record<string, (options: Options) => Table | Promise<Table>> = {
+  headline,
+  files,
+  start,
+  'front-end': frontEnd,
+  ...Object.fromEntries(Object.keys(SUITES).map((name) => [name, suite(name)])),
+};
+
+await new Command('npm run bench --')
+  .addArgument(new Argument('[parts...]', 'what to measure (default: all)').choices(Object.keys(PARTS)))
+  .option('--bmv2 <simple_switch>', 'also run the headline workloads on this binary')
+  .option('--program <file.p4>', 'the program whose start is timed (default: router.p4)')
+  .action(async (parts: string[], options: Options) => {
+    console.log(`${cpus().length} cores of ${cpus()[0].model}, Node.js ${process.version}`);
+    for (const part of parts.length > 0 ? parts : Object.keys(PARTS))
+      console.log(`\n${textTable(await PARTS[part](options))}`);
+  })
+  .parseAsync();
