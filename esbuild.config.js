@@ -12,6 +12,8 @@ await build({
     ...Object.fromEntries(workers.map((name) => [name.slice(0, -3), `src/cli/${name}`])),
   },
   external: ['tinypool'],
+  // The grammar is built ahead of time, so the bundle needs only the kernel of Ohm.
+  alias: { 'ohm-js': './node_modules/ohm-js/src/main-kernel.js' },
   outdir: 'dist',
   chunkNames: '[name]-[hash]',
   bundle: true,

@@ -70,7 +70,7 @@ const spellMatch = (match: Match): string =>
   match.kind === 'range' ? `${match.low}..${match.high}` : `${match.value}&${match.mask}`;
 
 /** An earlier entry with the same keys hides a later one, unless a priority says otherwise. */
-function refuseDuplicates(cx: Context, entries: readonly InitialEntry[], ranked: boolean): void {
+function refuseDuplicates(cx: Context, entries: readonly InitialEntry[], allExact: boolean): void {
   const earlier = new Map<string, InitialEntry>();
   for (const entry of entries) {
     const text = entry.matches.map(spellMatch).join();
@@ -78,8 +78,8 @@ function refuseDuplicates(cx: Context, entries: readonly InitialEntry[], ranked:
     earlier.set(text, twin ?? entry);
     if (!twin) continue;
     const message = `this entry has the same keys as the one on line ${placeOf(twin.at).line}`;
-    if (ranked) cx.session.warn(message, entry.at);
-    else fail(message, entry.at);
+    if (allExact) fail(message, entry.at);
+    cx.session.warn(message, entry.at);
   }
 }
 
@@ -119,6 +119,10 @@ export function initialEntries(
       });
     }),
   );
-  refuseDuplicates(cx, entries, ranked);
+  refuseDuplicates(
+    cx,
+    entries,
+    keys.every(({ key }) => key.matchKind === 'exact'),
+  );
   return entries;
 }
