@@ -52,6 +52,7 @@ export interface RaisedNotice {
   count: number;
   file?: string;
   line?: number;
+  column?: number;
 }
 
 export interface Statistics {
@@ -186,10 +187,9 @@ export class Switch {
 
   /** The traps that packets have met so far, each once. */
   notices(): RaisedNotice[] {
-    return this.device.state.notices.raised().map(({ message, count, at }) => {
-      const place = at && placeOf(at);
-      return { message, count, file: place?.file, line: place?.line };
-    });
+    return this.device.state.notices
+      .raised()
+      .map(({ message, count, at }) => ({ message, count, ...(at && placeOf(at)) }));
   }
 
   statistics(): Statistics {

@@ -1,7 +1,7 @@
 import type { CounterState, MeterRate, MeterState, RegisterState } from '../externs/arrays.js';
 import { fail } from '../syntax/diagnostics.js';
 import type { TableState } from '../tables/table-state.js';
-import { toNumber, type FieldValue } from './values.js';
+import { requireWhole, toNumber, type FieldValue } from './values.js';
 
 /** The cell for an index. A direct array is indexed by the handles of its table's entries. */
 function cellOf(
@@ -29,13 +29,17 @@ export class RegisterHandle {
     return this.#state.register.size;
   }
 
-  /** A struct is one number, with its first field on top. */
-  read(index: number): bigint {
-    return this.#state.read(cellOf(this.#state.register, index, this.#table));
+  /**
+   * A struct is one number, with its first field on top. Each pipe of a Tofino has its own copy; without
+   * `pipe`, this reads the one that the latest packet passed.
+   */
+  read(index: number, pipe?: number): bigint {
+    if (pipe !== undefined) requireWhole(pipe, 'a pipe', this.#state.pipes - 1);
+    return this.#state.read(cellOf(this.#state.register, index, this.#table), pipe);
   }
 
   write(index: number, value: FieldValue): void {
-    this.#state.write(
+    this.#state.writeEveryPipe(
       cellOf(this.#state.register, index, this.#table),
       toNumber(value, this.#state.register),
     );

@@ -3,7 +3,8 @@ import type { Position, SourceText } from '../syntax/source.js';
 import { parseNumber, requireWhole } from './values.js';
 
 const WORD = /\S+/g;
-const COMMENT = /#|\/\//;
+/** A name may hold these signs, so a comment starts a word. */
+const COMMENT = /(?<!\S)(#|\/\/)/;
 
 /** The words of one line of commands. It remembers which were read last, since an error is about those. */
 export class Line {
@@ -57,12 +58,12 @@ export class Line {
 }
 
 /** The lines that hold more than a comment. */
-export function* linesOf(source: SourceText): Generator<Line> {
+export function* linesOf(source: SourceText, commentStart = COMMENT): Generator<Line> {
   const { text } = source;
   for (let start = 0, end; start < text.length; start = end + 1) {
     if ((end = text.indexOf('\n', start)) < 0) end = text.length;
     const whole = text.slice(start, end);
-    const comment = whole.search(COMMENT);
+    const comment = whole.search(commentStart);
     const line = new Line(source, start, comment < 0 ? whole : whole.slice(0, comment));
     if (line.length > 0) yield line;
   }

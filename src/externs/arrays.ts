@@ -4,29 +4,57 @@ import type { Counter, Meter, Register } from '../ir/resources.js';
 import { withRoom } from '../tables/lookup.js';
 
 export class RegisterState {
-  readonly cells: Int32Array;
+  /** The copy that is in use. */
+  cells: Int32Array;
+  /** One for each pipe of the chip. */
+  readonly #copies: Int32Array[];
   readonly #lanes: number;
 
   constructor(readonly register: Register) {
     this.#lanes = laneCount(register.width);
     this.cells = new Int32Array(register.size * this.#lanes);
+    this.#copies = [this.cells];
     if (register.initial !== 0n) this.reset();
   }
 
-  read(index: number): bigint {
-    return readLanes(this.cells, index * this.#lanes, this.register.width);
+  get pipes(): number {
+    return this.#copies.length;
+  }
+
+  /** Gives each pipe a copy of its own. Call it before anything is written. */
+  splitOver(pipes: number): void {
+    // A copy of zeros takes no memory until it is touched.
+    while (this.#copies.length < pipes)
+      this.#copies.push(
+        this.register.initial === 0n ? new Int32Array(this.cells.length) : this.cells.slice(),
+      );
+  }
+
+  usePipe(pipe: number): void {
+    this.cells = this.#copies[pipe];
+  }
+
+  read(index: number, pipe?: number): bigint {
+    const cells = pipe === undefined ? this.cells : this.#copies[pipe];
+    return readLanes(cells, index * this.#lanes, this.register.width);
   }
 
   write(index: number, value: bigint): void {
     writeLanes(this.cells, index * this.#lanes, this.register.width, value);
   }
 
+  /** As the control plane writes. */
+  writeEveryPipe(index: number, value: bigint): void {
+    for (const cells of this.#copies) writeLanes(cells, index * this.#lanes, this.register.width, value);
+  }
+
   /** One cell, or all. */
   reset(index?: number): void {
     if (this.cells.length === 0) return;
-    this.write(index ?? 0, this.register.initial);
+    this.writeEveryPipe(index ?? 0, this.register.initial);
     if (index !== undefined) return;
-    for (let done = this.#lanes; done < this.cells.length; done *= 2) this.cells.copyWithin(done, 0, done);
+    for (const cells of this.#copies)
+      for (let done = this.#lanes; done < cells.length; done *= 2) cells.copyWithin(done, 0, done);
   }
 }
 
@@ -66,21 +94,20 @@ export interface MeterRate {
 export const Colour = { green: 0, yellow: 1, red: 2 } as const;
 
 class Bucket {
-  #tokens: number;
-  #issued = 0;
+  /** By pipe. */
+  readonly #tokens: number[] = [];
+  readonly #issued: number[] = [];
 
-  constructor(readonly rate: MeterRate) {
-    this.#tokens = rate.burst;
-  }
+  constructor(readonly rate: MeterRate) {}
 
   /** Whole tokens are counted from the start of time, so that rounding never adds up. */
-  take(amount: number, nanoseconds: number): boolean {
-    const issued = Math.max(this.#issued, Math.floor((nanoseconds * this.rate.perSecond) / 1e9));
-    this.#tokens = Math.min(this.rate.burst, this.#tokens + issued - this.#issued);
-    this.#issued = issued;
-    if (this.#tokens < amount) return false;
-    this.#tokens -= amount;
-    return true;
+  take(amount: number, nanoseconds: number, pipe: number): boolean {
+    const { perSecond, burst } = this.rate;
+    const before = this.#issued[pipe] ?? 0;
+    const issued = (this.#issued[pipe] = Math.max(before, Math.floor((nanoseconds * perSecond) / 1e9)));
+    const tokens = Math.min(burst, (this.#tokens[pipe] ?? burst) + issued - before);
+    this.#tokens[pipe] = tokens < amount ? tokens : tokens - amount;
+    return tokens >= amount;
   }
 }
 
@@ -88,8 +115,14 @@ class Bucket {
 export class MeterState {
   readonly #cells = new Map<number, { committed: Bucket; peak: Bucket }>();
   #shared?: { committed: MeterRate; peak: MeterRate };
+  #pipe = 0;
 
   constructor(readonly meter: Meter) {}
+
+  /** The pipes of a chip share a meter's rates, but not its tokens. */
+  usePipe(pipe: number): void {
+    this.#pipe = pipe;
+  }
 
   /** One cell, or all. */
   configure(index: number | undefined, committed: MeterRate, peak: MeterRate): void {
@@ -122,8 +155,8 @@ export class MeterState {
     const cell = this.#cells.get(index);
     if (!cell) return precolour;
     const amount = this.meter.unit === 'packets' ? 1 : bytes;
-    if (precolour === Colour.red || !cell.peak.take(amount, clock.now)) return Colour.red;
-    return precolour === Colour.green && cell.committed.take(amount, clock.now)
+    if (precolour === Colour.red || !cell.peak.take(amount, clock.now, this.#pipe)) return Colour.red;
+    return precolour === Colour.green && cell.committed.take(amount, clock.now, this.#pipe)
       ? Colour.green
       : Colour.yellow;
   }

@@ -41,15 +41,19 @@ export const COMMON_OPERATIONS: Operations = {
     return (lanes) => state.listeners.digest?.(resource as Digest, readAllLanes(lanes, 0, argumentWidths));
   },
 
-  /** (a value for each `{}` in the text) */
+  /** (a value for each `{}` in the text, or `{signed}`) */
   log({ text = '', argumentWidths, at }, state) {
     return (lanes) => {
       if (!state.listeners.log) return;
       const values = readAllLanes(lanes, 0, argumentWidths);
-      state.listeners.log(
-        text.replace(/\{\}/g, (hole) => String(values.shift() ?? hole)),
-        at,
-      );
+      let next = 0;
+      const fill = (hole: string, signed?: string): string => {
+        const value = values.at(next++);
+        return value === undefined
+          ? hole
+          : String(signed ? BigInt.asIntN(argumentWidths[next - 1], value) : value);
+      };
+      state.listeners.log(text.replace(/\{(signed)?\}/g, fill), at);
     };
   },
 

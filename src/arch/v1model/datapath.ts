@@ -2,74 +2,58 @@
 import type { PacketBuffer } from '../../engine/machine.js';
 import type { Variable } from '../../ir/ir.js';
 import { laneCount } from '../../ir/lanes.js';
+import type { Position } from '../../syntax/source.js';
 import type { Datapath } from '../architecture.js';
-import type { Chassis, ParkedPacket } from '../chassis.js';
-import type { MirrorSession } from '../replication.js';
-import { DROP_PORT, InstanceType, type Requests } from './requests.js';
+import { InnerPath, type Chassis } from '../chassis.js';
+import { MAX_SESSION, type MirrorSession } from '../replication.js';
+import { Unconfigured } from '../traps/unconfigured.js';
+import { DROP_PORT, InstanceType, NO_LIMIT, type V1Layout } from './requests.js';
 
 export const ROUTINES = ['reset', 'resetMetadata', 'parser', 'ingress', 'egress', 'deparser'] as const;
 const [RESET, RESET_METADATA, PARSER, INGRESS, EGRESS, DEPARSER] = ROUTINES.keys();
 
-export const STANDARD_FIELDS = [
-  'ingress_port',
-  'egress_spec',
-  'egress_port',
-  'instance_type',
-  'packet_length',
-  'enq_timestamp',
-  'enq_qdepth',
-  'deq_timedelta',
-  'deq_qdepth',
-  'ingress_global_timestamp',
-  'egress_global_timestamp',
-  'mcast_grp',
-  'egress_rid',
-  'checksum_error',
-  'parser_error',
-] as const;
-export type StandardFields = Record<(typeof STANDARD_FIELDS)[number], Variable>;
-
-/** bmv2 keeps a session's id in 15 bits. */
-const SESSION_MASK = 0x7fff;
-const NO_LIMIT = 0x3fffffff;
-
 export class V1Datapath implements Datapath {
   readonly #frame: Int32Array;
   /** Where each standard field and request lies in the frame. */
-  readonly #at: Record<keyof StandardFields | keyof Requests, number>;
-  /** The lanes of each list of preserved fields. */
+  readonly #at: Record<keyof V1Layout['variables'], number>;
+  /** The lanes that each request site preserves. */
   readonly #fieldLists: number[][];
-  readonly #preserved: Int32Array;
+  /** The frame of the packet that a copy is being made of. */
   readonly #original: Int32Array;
+  readonly #missingSessions: Unconfigured;
+  readonly #missingGroups: Unconfigured;
 
   constructor(
     private readonly chassis: Chassis,
-    fields: StandardFields,
-    requests: Requests,
-    fieldLists: Variable[][],
+    private readonly layout: V1Layout,
   ) {
-    const { machine } = chassis;
+    const { machine, state } = chassis;
     this.#frame = machine.frame;
-    const lanes = Object.entries({ ...fields, ...requests }).map(([name, variable]) => [
+    const lanes = Object.entries(layout.variables).map(([name, variable]) => [
       name,
       machine.laneOf(variable),
     ]);
     this.#at = { ...Object.fromEntries(lanes) };
     const lanesOf = (variable: Variable): number[] =>
       Array.from({ length: laneCount(variable.width) }, (_, lane) => machine.laneOf(variable) + lane);
-    this.#fieldLists = fieldLists.map((list) => list.flatMap(lanesOf));
-    this.#preserved = new Int32Array(Math.max(...this.#fieldLists.map((list) => list.length)));
+    this.#fieldLists = layout.requestSites.map((site) => site.preserved.flatMap(lanesOf));
     this.#original = new Int32Array(machine.layout.carried);
+    this.#missingSessions = new Unconfigured(state.notices, 'mirror session', 'no clone was made');
+    this.#missingGroups = new Unconfigured(state.notices, 'multicast group', 'no copy was sent');
+    chassis.reenter = (port) => this.#arrive(port);
   }
 
   receive(port: number, buffer: PacketBuffer, start: number, length: number): void {
-    const { chassis } = this;
-    chassis.admit(buffer, start, length);
+    this.chassis.admit(buffer, start, length);
+    this.#arrive(port);
+    this.chassis.drain();
+  }
+
+  #arrive(port: number): void {
     this.#run(RESET);
-    this.#frame[this.#at.ingress_port] = port;
+    this.#frame[this.#at.ingress_port] = this.#frame[this.#at.arrivalPort] = port;
     this.#stamp(this.#at.ingress_global_timestamp);
     this.#ingress();
-    chassis.drain();
   }
 
   #run(routine: number): void {
@@ -82,14 +66,16 @@ export class V1Datapath implements Datapath {
     this.#frame[lane + 1] = (microseconds / 2 ** 32) & 0xffff;
   }
 
-  /** Starts the frame afresh, but for the fields that a request preserves. */
-  #restart(reset: number, request: number, instanceType: number, beforeRestoring?: () => void): void {
+  #keepOriginal(): void {
+    for (let lane = 0; lane < this.#original.length; lane++) this.#original[lane] = this.#frame[lane];
+  }
+
+  /** Resets the frame, but for the fields that a request preserves from the original. */
+  #restart(reset: number, request: number, instanceType: number): void {
     const frame = this.#frame;
     const lanes = this.#fieldLists[request - 1];
-    for (let index = 0; index < lanes.length; index++) this.#preserved[index] = frame[lanes[index]];
     this.#run(reset);
-    beforeRestoring?.();
-    for (let index = 0; index < lanes.length; index++) frame[lanes[index]] = this.#preserved[index];
+    for (let index = 0; index < lanes.length; index++) frame[lanes[index]] = this.#original[lanes[index]];
     frame[this.#at.instance_type] = instanceType;
   }
 
@@ -105,7 +91,13 @@ export class V1Datapath implements Datapath {
     if (frame[at.resubmit] !== 0) return this.#resubmit();
     if (frame[at.mcast_grp] !== 0) {
       frame[at.instance_type] = InstanceType.replicated;
-      if (this.#multicast(frame[at.mcast_grp]) === 0) chassis.drop('empty multicast group');
+      // As in bmv2, the copies are neither truncated nor recirculated for what ingress asked.
+      frame[at.cut] = frame[at.recirculate] = 0;
+      const copies = this.#multicast(
+        frame[at.mcast_grp],
+        this.layout.multicastSites[frame[at.multicast] - 1],
+      );
+      if (copies === 0) chassis.drop('empty multicast group');
       return;
     }
     const port = frame[at.egress_spec];
@@ -121,21 +113,20 @@ export class V1Datapath implements Datapath {
     if (!chassis.mayGoRound()) return;
     chassis.observer?.({ kind: 'resubmit' });
     chassis.machine.cursor = chassis.machine.start;
+    this.#keepOriginal();
     this.#restart(RESET, this.#frame[this.#at.resubmit], InstanceType.resubmitted);
-    this.#goRound(chassis.park(0, this.#ingress));
-  }
-
-  #goRound(packet: ParkedPacket): void {
-    packet.passes++;
-    this.chassis.recirculations++;
-    this.chassis.defer(packet);
+    chassis.goRound(chassis.park(0, this.#ingress), InnerPath.resubmit);
   }
 
   /** Returns the number of copies. */
-  #multicast(group: number): number {
+  #multicast(group: number, site: Position | undefined): number {
     const { chassis } = this;
-    const replicas = chassis.replication.groups.get(group) ?? [];
-    chassis.observer?.({ kind: 'multicast', group, ports: replicas.map((replica) => replica.port) });
+    const replicas = chassis.replication.groups.get(group);
+    chassis.observer?.({ kind: 'multicast', group, ports: replicas?.map((replica) => replica.port) ?? [] });
+    if (!replicas) {
+      this.#missingGroups.count(group, site);
+      return 0;
+    }
     for (const { port, instance } of replicas) {
       const copy = chassis.park(port, this.#enqueue);
       copy.frame[this.#at.egress_rid] = instance;
@@ -149,45 +140,49 @@ export class V1Datapath implements Datapath {
     const { machine } = chassis;
     const frame = this.#frame;
     const at = this.#at;
-    const id = frame[at.cloneSession] & SESSION_MASK;
+    const id = frame[at.cloneSession] & MAX_SESSION;
     const request = frame[at.clone];
+    const site = this.layout.requestSites[request - 1].at;
     frame[at.clone] = 0;
     const session = chassis.replication.sessions.get(id);
-    if (!session || !chassis.mayGoRound()) return;
+    if (!session) return this.#missingSessions.count(id, site);
+    if (!chassis.mayGoRound()) return;
     chassis.observer?.({ kind: 'clone', session: id });
 
-    const original = this.#original;
     const { cursor } = machine;
-    for (let lane = 0; lane < original.length; lane++) original[lane] = frame[lane];
-    if (instanceType === InstanceType.ingressClone)
-      this.#restart(RESET, request, instanceType, this.#parseAgain);
-    else this.#restart(RESET_METADATA, request, instanceType);
+    this.#keepOriginal();
+    if (instanceType === InstanceType.ingressClone) this.#parseAgain();
+    this.#restart(RESET_METADATA, request, instanceType);
     chassis.passes++;
-    this.#sendToSession(session);
+    this.#sendToSession(session, site);
     chassis.passes--;
-    frame.set(original);
+    frame.set(this.#original);
     machine.cursor = cursor;
   }
 
-  /** An ingress clone is the packet as it came in. */
-  readonly #parseAgain = (): void => {
+  /** An ingress clone is the packet as it came in. It keeps the headers of this parse, and not its metadata. */
+  #parseAgain(): void {
     const { machine } = this.chassis;
+    const frame = this.#frame;
+    const at = this.#at;
     machine.cursor = machine.start;
-    this.#frame[this.#at.ingress_port] = this.#original[this.#at.ingress_port];
+    this.#run(RESET);
+    frame[at.ingress_port] = frame[at.arrivalPort];
+    frame[at.instance_type] = InstanceType.ingressClone;
+    frame[at.packet_length] = machine.end - machine.start;
     this.#run(PARSER);
-  };
+  }
 
-  #sendToSession({ port, group, maxLength }: MirrorSession): void {
-    if (maxLength !== undefined) {
-      this.#frame[this.#at.truncate] = 1;
-      this.#frame[this.#at.truncateLength] = maxLength;
-    }
-    if (group !== undefined) this.#multicast(group);
+  #sendToSession({ port, group, maxLength = NO_LIMIT }: MirrorSession, site: Position): void {
+    this.#frame[this.#at.cut] = NO_LIMIT - Math.min(maxLength, NO_LIMIT);
+    if (group !== undefined) this.#multicast(group, site);
     if (port !== undefined) this.chassis.defer(this.chassis.park(port, this.#enqueue));
   }
 
   readonly #enqueue = (port: number): void => {
     const { chassis } = this;
+    // By default, bmv2 gives a port one queue.
+    if (this.#frame[this.#at.priority] !== 0) return chassis.drop('no such queue');
     this.#frame[this.#at.enq_timestamp] = chassis.state.clock.microseconds;
     this.#frame[this.#at.enq_qdepth] = chassis.queueDepth(port);
     if (chassis.passQueue(port, this.#egress)) this.#egress(port);
@@ -203,31 +198,19 @@ export class V1Datapath implements Datapath {
     frame[at.deq_qdepth] = chassis.queueDepth(port);
     frame[at.egress_port] = port;
     frame[at.egress_spec] = 0;
-    frame[at.packet_length] = chassis.machine.end - chassis.machine.start;
+    frame[at.packet_length] = chassis.machine.end - chassis.machine.start + frame[at.growth];
     this.#run(EGRESS);
     if (frame[at.clone] !== 0) this.#clone(InstanceType.egressClone);
     if (frame[at.egress_spec] === DROP_PORT) return chassis.drop('egress');
-    if (frame[at.recirculate] !== 0) return this.#recirculate();
-    chassis.send(port, chassis.steps[DEPARSER], this.#maxLength());
+    const deparse = chassis.steps[DEPARSER];
+    // bmv2 truncates a packet only as it leaves.
+    if (frame[at.recirculate] !== 0)
+      chassis.recirculate(InnerPath.recirculate, deparse, NO_LIMIT, this.#recirculated);
+    else chassis.send(port, deparse, NO_LIMIT - frame[at.cut]);
   };
 
-  #maxLength(): number {
-    return this.#frame[this.#at.truncate]
-      ? Math.min(this.#frame[this.#at.truncateLength] >>> 0, NO_LIMIT)
-      : NO_LIMIT;
-  }
-
-  #recirculate(): void {
-    const { chassis } = this;
-    if (!chassis.mayGoRound()) return;
-    const packet = chassis.parkFrame(0, this.#reenter);
-    if (!chassis.deparseInto(packet, chassis.steps[DEPARSER])) return;
-    packet.length = Math.min(packet.length, this.#maxLength());
-    chassis.observer?.({ kind: 'recirculate' });
-    this.#goRound(packet);
-  }
-
-  readonly #reenter = (): void => {
+  readonly #recirculated = (): void => {
+    this.#keepOriginal();
     this.#restart(RESET, this.#frame[this.#at.recirculate], InstanceType.recirculated);
     this.#ingress();
   };

@@ -1,8 +1,9 @@
 /** The IR of v1model's externs, as bmv2's simple_switch gives them meaning. */
-import { CRC16, CRC32 } from '../../externs/hashes.js';
 import type { Builder } from '../../ir/builder.js';
 import {
+  allOf,
   binary,
+  choose,
   compare,
   constant,
   equals,
@@ -10,20 +11,11 @@ import {
   PACKET_LENGTH,
   read,
   resize,
-  TRUE,
   valueOf,
 } from '../../ir/expressions.js';
 import type { Expression, Variable } from '../../ir/ir.js';
-import type {
-  Counter,
-  HashAlgorithm,
-  HashUnit,
-  Meter,
-  Register,
-  Resource,
-  Table,
-} from '../../ir/resources.js';
-import { variablesIn } from '../../ir/walk.js';
+import type { Counter, Meter, Register, Resource, Table } from '../../ir/resources.js';
+import { rewrite, variablesIn } from '../../ir/walk.js';
 import { partsOf } from '../../semantics/layout.js';
 import type { ExternCall, ExternLibrary } from '../../semantics/library.js';
 import type { CheckedProgram } from '../../semantics/program.js';
@@ -51,36 +43,71 @@ import {
   storeRegister,
   withIndex,
 } from '../lowering.js';
-import { DROP_PORT, type Requests } from './requests.js';
-
-const ALGORITHMS: Record<string, HashAlgorithm | undefined> = {
-  crc16: CRC16,
-  crc16_custom: CRC16,
-  crc32: CRC32,
-  crc32_custom: CRC32,
-  csum16: { kind: 'csum16' },
-  xor16: { kind: 'xor16' },
-  identity: { kind: 'identity' },
-};
+import type { Body } from '../traps/checks.js';
+import type { ChecksumUpdate } from '../traps/stale-checksums.js';
+import { hashUnit } from './calculations.js';
+import { logMessage } from './log.js';
+import { DROP_PORT, NO_LIMIT, type Requests, type RequestSite, type StandardFields } from './requests.js';
 
 const word = (value: number): Expression => constant(value, 32);
 
+interface DirectMeter {
+  readonly table: Table;
+  /** Of the entry that the table last hit. */
+  readonly colour: Variable;
+  /** The argument of `read`. */
+  destination?: Value;
+}
+
 export class V1Externs implements ExternLibrary {
-  /** The lists of fields that a clone, resubmit or recirculation preserves. The first is empty. */
-  readonly fieldLists: Variable[][] = [[]];
+  readonly requestSites: RequestSite[] = [];
+  readonly checksumUpdates: ChecksumUpdate[] = [];
   readonly #code: Builder;
   readonly #resources = new Map<Instance, Resource>();
-  /** For each direct meter, the colour of the entry that its table last hit. */
-  readonly #colours = new Map<Resource, Variable>();
-  #hashCount = 0;
+  readonly #directMeters = new Map<Resource, DirectMeter>();
+  /** While ingress is lowered: which of its digests was called last, and how to send each. */
+  #digests?: { readonly last: Variable; readonly senders: (() => void)[] };
 
   constructor(
     private readonly program: CheckedProgram,
     private readonly metadata: Value,
     private readonly standard: Value,
+    private readonly fields: StandardFields,
     private readonly requests: Requests,
   ) {
     this.#code = program.code;
+  }
+
+  /** Returns the IR that `write` emits for one block, with what bmv2 does around the externs in it. */
+  lower(isIngress: boolean, write: () => void): Body {
+    const code = this.#code;
+    const digests = (this.#digests = isIngress
+      ? { last: code.temporary(32, '$digest'), senders: [] as (() => void)[] }
+      : undefined);
+    const body = code.body(write);
+    const sending = code.body(() => {
+      if (digests?.senders.length)
+        code.dispatch(read(digests.last), digests.senders.length + 1, body[0].at, (index) =>
+          digests.senders[index - 1]?.(),
+        );
+    });
+    return [...this.#withMeterResults(body), ...sending];
+  }
+
+  /** On a hit, bmv2 writes the colour to the argument of `read` before the action, whichever that is. */
+  #withMeterResults(body: Body): Body {
+    const destinations = new Map(
+      [...this.#directMeters.values()].map((each) => [each.colour, each.destination]),
+    );
+    if (destinations.size === 0) return body;
+    return rewrite(body, (statement) => {
+      const destination = statement.kind === 'assign' && destinations.get(statement.target);
+      if (!destination) return [statement];
+      return [
+        statement,
+        ...this.#code.body(() => this.#assign(destination, read(statement.target), statement.at)),
+      ];
+    });
   }
 
   declare(instance: Instance): void {
@@ -118,7 +145,7 @@ export class V1Externs implements ExternLibrary {
       case 'action_profile':
       case 'action_selector': {
         const algorithm = instance.arguments.get('algorithm');
-        const hash = algorithm && this.#hashUnit(algorithm, at, `${name}.$hash`);
+        const hash = algorithm && hashUnit(code, algorithm, at, `${name}.$hash`);
         return code.resource('profile', { name, at, size: arraySize(instance, size, 4), hash });
       }
       default:
@@ -144,13 +171,15 @@ export class V1Externs implements ExternLibrary {
       }
       if (resource.kind === 'profile') table.profile = resource;
       else table.attached.push(resource);
+      if (resource.kind === 'meter')
+        this.#directMeters.set(resource, { table, colour: this.#code.temporary(2, resource.name) });
     }
   }
 
   select(table: Table, keys: readonly Value[], at: Position): Expression | undefined {
     const unit = table.profile?.hash;
     if (keys.length > 0 && !unit)
-      fail("a 'selector' key needs an action_selector as the table's implementation", table.at);
+      this.program.warn("a 'selector' key does nothing without an action_selector", table.at);
     return unit && resize(computeHash(this.#code, unit, hashInputs(keys, true, at), at), 32);
   }
 
@@ -161,7 +190,7 @@ export class V1Externs implements ExternLibrary {
     for (const resource of table.attached) {
       code.when(not(equals(row, 0)), at, () => {
         if (resource.kind === 'counter') code.call({ name: 'count', resource, at }, [row, PACKET_LENGTH]);
-        else code.assign(read(this.#colourOf(resource)), this.#mark(resource, row, at), at);
+        else code.assign(read(this.#directMeters.get(resource)!.colour), this.#mark(resource, row, at), at);
       });
     }
   }
@@ -188,7 +217,7 @@ export class V1Externs implements ExternLibrary {
       case 'meter.execute_meter':
         return indexed(values[0], (index) => this.#assign(values[1], this.#mark(resource, index, at), at));
       case 'direct_meter.read':
-        return this.#assign(values[0], read(this.#colourOf(resource)), at);
+        return this.#readDirectMeter(resource, values[0], at);
       case 'Checksum16.get': {
         const unit = code.resource('hash', {
           name: instance.name,
@@ -212,7 +241,8 @@ export class V1Externs implements ExternLibrary {
       case 'mark_to_drop': {
         const standard = values[0] ?? this.standard;
         this.#assign(fieldOf(standard, 'egress_spec')!, word(DROP_PORT), at);
-        return this.#assign(fieldOf(standard, 'mcast_grp')!, word(0), at);
+        const group = fieldOf(standard, 'mcast_grp');
+        return group && this.#assign(group, word(0), at);
       }
       case 'hash':
         return this.#hash(values, at);
@@ -230,44 +260,31 @@ export class V1Externs implements ExternLibrary {
         );
         return this.#assign(values[0], result, at);
       }
-      case 'digest': {
-        const { type } = values[1];
-        const resource = code.resource('digest', {
-          name: 'name' in type ? type.name : 'digest',
-          at,
-          fields: namedFields(values[1], at),
-        });
-        return void code.call(
-          { name: 'digest', resource, at },
-          flatten(values[1]).map((part) => leafOf(part.value, at)),
-        );
-      }
+      case 'digest':
+        return this.#digest(values[1], at);
       case 'clone':
       case 'clone3':
       case 'clone_preserving_field_list':
         request('cloneSession', leaf(1));
-        return request('clone', this.#fieldList(name, values[2]));
+        return request('clone', this.#requestSite(name, values[2], at));
       case 'resubmit':
       case 'resubmit_preserving_field_list':
-        return request('resubmit', this.#fieldList(name, values[0]));
+        return request('resubmit', this.#requestSite(name, values[0], at));
       case 'recirculate':
       case 'recirculate_preserving_field_list':
-        return request('recirculate', this.#fieldList(name, values[0]));
-      case 'truncate':
-        request('truncate', TRUE);
-        return request('truncateLength', leaf(0));
+        return request('recirculate', this.#requestSite(name, values[0], at));
+      case 'truncate': {
+        // The shortest length wins.
+        const [earlier, cut] = [read(this.requests.cut), binary('|-|', word(NO_LIMIT), resize(leaf(0), 32))];
+        return request('cut', choose(compare('>', cut, earlier), cut, earlier));
+      }
       case 'assert':
       case 'assume':
         return code.when(not(leaf(0)), at, () =>
           code.call({ name: 'abort', text: `this ${name} failed`, at }),
         );
-      case 'log_msg': {
-        const parts = values.slice(1).flatMap((value) => flatten(value));
-        return void code.call(
-          { name: 'log', text: String(values[0].literal), at },
-          parts.map((part) => leafOf(part.value, at)),
-        );
-      }
+      case 'log_msg':
+        return logMessage(this.program, String(values[0].literal), values.at(1), at);
       default:
         fail(`'${name}' is not an extern of v1model, so it cannot be run`, at);
     }
@@ -278,25 +295,39 @@ export class V1Externs implements ExternLibrary {
     this.#code.assign(leaf, resize(value, leaf.width), at);
   }
 
-  #colourOf(meter: Resource): Variable {
-    if (!this.#colours.has(meter)) this.#colours.set(meter, this.#code.temporary(2, meter.name));
-    return this.#colours.get(meter)!;
+  #readDirectMeter(resource: Resource, destination: Value, at: Position): void {
+    const meter = this.#directMeters.get(resource);
+    if (!meter)
+      fail(`direct meter '${resource.name}' belongs to no table`, at, "name it in a table's 'meters'");
+    meter.destination = destination;
+    // A variable of the action's own would have lost the colour that it was given before the action.
+    this.#code.when(not(equals(read(meter.table.row), 0)), at, () =>
+      this.#assign(destination, read(meter.colour), at),
+    );
+  }
+
+  /** bmv2 sends only the last digest of a pass, with the values that its fields have when ingress ends. */
+  #digest(data: Value, at: Position): void {
+    const code = this.#code;
+    if (!this.#digests) return this.program.warn('bmv2 sends no digest from outside ingress', at);
+    const name = 'name' in data.type ? data.type.name : 'digest';
+    const resource = code.resource('digest', { name, at, fields: namedFields(data, at) });
+    const values = flatten(data).map((part) => leafOf(part.value, at));
+    const site = this.#digests.senders.push(() => code.call({ name: 'digest', resource, at }, values));
+    code.assign(read(this.#digests.last), word(site), at);
   }
 
   #mark(resource: Resource, index: Expression, at: Position): Expression {
     return this.#code.call({ name: 'meter', resource, at }, [index, PACKET_LENGTH, word(0)], [2])[0];
   }
 
-  /** p4c names calculations `calc`, `calc_0`, `calc_1` and so on. */
-  #hashUnit(choice: Value, at: Position, given?: string): HashUnit {
-    const written = memberName(choice, at);
-    const algorithm = ALGORITHMS[written] ?? fail(`hash algorithm '${written}' is not supported`, at);
-    const name = given ?? (this.#hashCount++ === 0 ? 'calc' : `calc_${this.#hashCount - 2}`);
-    return this.#code.resource('hash', { name, at, algorithm, configurable: written.endsWith('_custom') });
-  }
-
   #hash([result, algorithm, base, data, max]: Value[], at: Position): void {
-    const hash = computeHash(this.#code, this.#hashUnit(algorithm, at), hashInputs([data], true, at), at);
+    const hash = computeHash(
+      this.#code,
+      hashUnit(this.#code, algorithm, at),
+      hashInputs([data], true, at),
+      at,
+    );
     const bound = leafOf(max, at);
     const known = valueOf(bound);
     const width = known === undefined ? Math.max(hash.width, bound.width) : hash.width;
@@ -311,25 +342,35 @@ export class V1Externs implements ExternLibrary {
 
   #checksum(name: string, [condition, data, checksum, algorithm]: Value[], at: Position): void {
     const code = this.#code;
-    const unit = this.#hashUnit(algorithm, at);
-    code.when(condition.leaves[0], at, () => {
-      const computed = computeHash(code, unit, hashInputs([data], true, at), at, name.endsWith('payload'));
-      if (name.startsWith('update')) return this.#assign(checksum, computed, at);
-      const stored = leafOf(checksum, at);
+    const unit = hashUnit(this.#code, algorithm, at);
+    const inputs = hashInputs([data], true, at);
+    const stored = leafOf(checksum, at);
+    const updates = name.startsWith('update');
+    if (updates && unit.algorithm.kind === 'csum16')
+      this.checksumUpdates.push({ condition: condition.leaves[0], inputs: data.leaves, target: stored });
+    // bmv2 does not verify a checksum whose header is invalid.
+    const header = !updates && stored.kind === 'read' ? stored.variable.header : undefined;
+    const [wanted] = condition.leaves;
+    const isImplied = !header || (wanted.kind === 'read' && wanted.variable === header.valid);
+    code.when(isImplied ? wanted : allOf([wanted, read(header.valid)]), at, () => {
+      const computed = computeHash(code, unit, inputs, at, name.endsWith('payload'));
+      if (updates) return this.#assign(checksum, computed, at);
       const width = Math.max(stored.width, computed.width);
       const differs = compare('!=', resize(stored, width), resize(computed, width));
-      code.when(differs, at, () => this.#assign(fieldOf(this.standard, 'checksum_error')!, TRUE, at));
+      code.when(differs, at, () =>
+        code.assign(read(this.fields.checksum_error), constant(1, this.fields.checksum_error.width), at),
+      );
     });
   }
 
   /** The value for a request. The older externs take the fields themselves, the newer an index. */
-  #fieldList(extern: string, argument: Value | undefined): Expression {
+  #requestSite(extern: string, argument: Value | undefined, at: Position): Expression {
     const leaves = !argument
       ? []
       : extern.endsWith('field_list')
         ? this.#annotated(this.metadata, knownNumber(argument)!)
         : argument.leaves;
-    return word(leaves.length === 0 ? 1 : this.fieldLists.push([...variablesIn(leaves)]));
+    return word(this.requestSites.push({ preserved: [...variablesIn(leaves)], at }));
   }
 
   #annotated(value: Value, index: bigint): readonly Expression[] {
