@@ -16,6 +16,8 @@ export interface Build {
   readonly pipeline: Pipeline;
   /** Ports are numbered from 0 to one less than this. */
   readonly portCount: number;
+  /** The port that leads to the control plane, where the chip fixes one. */
+  readonly cpuPort?: number;
   /** Operations of its own, beside the common ones. */
   readonly operations?: Operations;
   /** For traces: the variables whose values decide each turn of a packet's path, the weightiest first. */

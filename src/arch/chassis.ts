@@ -73,6 +73,12 @@ export class Chassis {
   /** How often the present packet has gone round again. */
   passes = 0;
   observer?: (event: PathEvent) => void;
+  /** Cheaper than an observer, for those who want drops alone. */
+  onDrop: ((reason: DropReason) => void) | undefined = undefined;
+  /** How many queues each port has. */
+  priorityQueues = 1;
+  /** The queue of the present packet. A datapath sets it before the packet enters the queue and after it leaves. */
+  priority = 0;
 
   /** What is sent to these ports comes back in through them. */
   readonly loopbackPorts = new Set<number>();
@@ -97,7 +103,7 @@ export class Chassis {
   ) {
     this.replication = new Replication(portCount);
     this.sent = new Float64Array(portCount);
-    this.#queues = Array.from({ length: portCount });
+    this.#queues = new Array(portCount).fill(undefined);
   }
 
   /** Makes the port's queue if it has none yet. */
@@ -106,7 +112,7 @@ export class Chassis {
   }
 
   queueDepth(port: number): number {
-    return this.#queues[port]?.waiting.length ?? 0;
+    return this.#queues[port]?.length(this.priority) ?? 0;
   }
 
   /** Starts on a packet that has come in from outside. */
@@ -120,6 +126,7 @@ export class Chassis {
   drop(reason: DropReason): void {
     this.drops.set(reason, (this.drops.get(reason) ?? 0) + 1);
     this.observer?.({ kind: 'drop', reason });
+    this.onDrop?.(reason);
   }
 
   /** Counts another trip of the present packet or its clone. If that is one too many, drops it and says so. */
@@ -157,7 +164,7 @@ export class Chassis {
 
   /** Whether a packet for this port may run egress at once, with no copy or queued packet ahead of it. */
   mayProceed(port: number): boolean {
-    return this.#backlogStart === this.#backlogEnd && (this.#queues[port]?.idle ?? true);
+    return this.#backlogStart === this.#backlogEnd && (this.#queues[port]?.mayPass() ?? true);
   }
 
   /** A copy of the present frame, with no bytes yet. */
@@ -199,12 +206,12 @@ export class Chassis {
   /** For a deferred packet that has reached its port: whether it may run egress now, or was queued or dropped. */
   passQueue(port: number, resume: ParkedPacket['resume']): boolean {
     const queue = this.#queues[port];
-    if (!queue || queue.idle) return true;
-    if (queue.full) this.drop('queue full');
+    if (!queue || queue.mayPass(this.priority)) return true;
+    if (queue.isFull(this.priority)) this.drop('queue full');
     else {
       const packet = this.park(port, resume);
       this.observer?.({ kind: 'queue', packet });
-      queue.push(packet);
+      queue.push(packet, this.priority);
     }
     return false;
   }
@@ -217,7 +224,7 @@ export class Chassis {
 
   /** Egress is starting on a packet for this port. */
   departed(port: number): void {
-    this.#queues[port]?.departed();
+    this.#queues[port]?.departed(this.priority);
   }
 
   /** Deparses the present packet with `deparse` and sends it, cut to `maxLength`. */
