@@ -4,7 +4,7 @@ import { parseNumber, requireWhole } from './values.js';
 
 const WORD = /\S+/g;
 /** A name may hold these signs, so a comment starts a word. */
-const COMMENT = /(?<!\S)(#|\/\/)/;
+const COMMENT = /(?:^|\s)(?:#|\/\/)/;
 
 /** The words of one line of commands. It remembers which were read last, since an error is about those. */
 export class Line {
@@ -44,13 +44,13 @@ export class Line {
   }
 
   /** The words in focus. */
-  readonly at = (): Position => {
+  at(): Position {
     const matches = [...this.text.matchAll(WORD)];
     const first = matches.at(this.#first);
     if (!first) return this.span(this.text.trimEnd().length, 1);
     const last = matches[Math.min(this.#last, matches.length - 1)];
     return this.span(first.index, last.index + last[0].length - first.index);
-  };
+  }
 
   span(start = 0, length = this.text.trimEnd().length): Position {
     return { source: this.source, offset: this.offset + start, length };

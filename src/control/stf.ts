@@ -190,7 +190,7 @@ export function playStf(source: SourceText, plane: ControlPlane, player: StfPlay
         const { port, digits } = readPacket(line, plane, false);
         player.send(port, Buffer.from(digits, 'hex'), afterCommand, line.span());
       } else if (IGNORED.includes(keyword))
-        reading.warn(`'${keyword}' is ignored, as p4c's bmv2 runner ignores it`, line.at);
+        reading.warn(`'${keyword}' is ignored, as p4c's bmv2 runner ignores it`, () => line.at());
       else if (commandNames().includes(keyword)) runCommand(line, plane, reading, keyword);
       else if (keyword !== 'wait')
         fail(

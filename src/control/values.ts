@@ -15,20 +15,22 @@ export type FieldMatch =
   | { value: FieldValue; mask: FieldValue }
   | { low: FieldValue; high: FieldValue };
 
-const IPV4 = /^(\d{1,3})\.(\d{1,3})\.(\d{1,3})\.(\d{1,3})$/;
+const IPV4 = /^\d{1,3}(?:\.\d{1,3}){3}$/;
 const MAC = /^[\da-f]{1,2}(:[\da-f]{1,2}){5}$/i;
 const NUMBER = /^(\d+|0x[\da-f]+|0b[01]+|0o[0-7]+)$/i;
 
+const [ZERO, DOT] = ['0', '.'].map((character) => character.charCodeAt(0));
+
+/** A table of routes is mostly these, so it reads them without making strings. */
 function parseIPv4(text: string): bigint | undefined {
-  const parts = IPV4.exec(text);
-  if (!parts) return undefined;
-  let address = 0;
-  for (let part = 1; part <= 4; part++) {
-    const byte = Number(parts[part]);
-    if (byte > 255) return undefined;
-    address = address * 256 + byte;
+  if (!IPV4.test(text)) return undefined;
+  let [address, byte] = [0, 0];
+  for (let at = 0; at < text.length && byte <= 255; at++) {
+    const code = text.charCodeAt(at);
+    if (code === DOT) address = (address + byte) * 256;
+    byte = code === DOT ? 0 : byte * 10 + code - ZERO;
   }
-  return BigInt(address);
+  return byte <= 255 ? BigInt(address + byte) : undefined;
 }
 
 function parseIPv6(text: string): bigint | undefined {
@@ -43,7 +45,8 @@ function parseIPv6(text: string): bigint | undefined {
 }
 
 export function parseNumber(text: string): bigint | undefined {
-  if (NUMBER.test(text)) return BigInt(text);
+  // BigInt reads text slowly, and this much fits a double.
+  if (NUMBER.test(text)) return BigInt(text.length < 15 ? Number(text) : text);
   if (text.includes('_'))
     return /^\w+$/.test(text) ? parseNumber(text.replaceAll('_', '') || '?') : undefined;
   if (!text.includes(':')) return parseIPv4(text);

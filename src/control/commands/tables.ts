@@ -35,7 +35,7 @@ export function readKey(
   }
   // bmv2 ignores these bits, and files that work with it have them.
   const onHostBits: HostBitsListener = (message, network, length) =>
-    reading.warn(message, line.at, `they are ignored; write ${network}/${length}`);
+    reading.warn(message, () => line.at(), `they are ignored; write ${network}/${length}`);
   return keys.map((key, index) => toMatch(line.word(start + index), key, onHostBits));
 }
 
@@ -139,7 +139,7 @@ export const TABLE_COMMANDS: Commands = {
   'table_set_timeout TABLE HANDLE MILLISECONDS'(line, plane, reading) {
     rowOf(line, tableOf(line, plane), 2);
     line.whole(3, 'a timeout');
-    reading.warn('a timeout only tells a controller, so it has no effect here', line.at);
+    reading.warn('a timeout only tells a controller, so it has no effect here', () => line.at());
   },
 
   'table_indirect_add TABLE KEY... => MEMBER [PRIORITY]': addIndirect('member'),
