@@ -4,12 +4,13 @@ import type { CheckedProgram } from '../../semantics/program.js';
 export const PORT_COUNT = 512;
 export const PIPE_COUNT = 4;
 /** Of the 128 numbers in each pipe, these many are ports. */
-export const PORTS_PER_PIPE = 72;
+const PORTS_PER_PIPE = 72;
 export const FCS_BYTES = 4;
 export const INGRESS_METADATA_BYTES = 8;
 
 export const pipeOf = (port: number): number => port >> 7;
-export const localPort = (port: number): number => port & 127;
+const localPort = (port: number): number => port & 127;
+export const exists = (port: number): boolean => localPort(port) < PORTS_PER_PIPE;
 
 export interface Chip {
   readonly generation: 1 | 2;
@@ -24,6 +25,8 @@ export interface Chip {
   readonly selectsMirrorSource: boolean;
   /** Queue depths are counted in these. */
   readonly cellBytes: number;
+  /** A mirror session's length limit is rounded down to a multiple of this. */
+  readonly mirrorStep: number;
   readonly cpuPort: number;
   recirculates(port: number): boolean;
 }
@@ -33,9 +36,10 @@ const TOFINO_1 = {
   portMetadataBytes: 8,
   usableMetadataBytes: 8,
   cellBytes: 80,
+  mirrorStep: 1,
   cpuPort: 320,
   recirculates: (port: number): boolean =>
-    localPort(port) >= (pipeOf(port) % 2 ? 64 : 68) && localPort(port) < PORTS_PER_PIPE,
+    localPort(port) >= (pipeOf(port) % 2 ? 64 : 68) && exists(port),
 } as const;
 
 const TOFINO_2 = {
@@ -43,6 +47,7 @@ const TOFINO_2 = {
   portMetadataBytes: 24,
   usableMetadataBytes: 16,
   cellBytes: 176,
+  mirrorStep: 4,
   cpuPort: 0,
   // The chip's port 1 can recirculate too, but far more captures and tests use it as an ordinary port.
   recirculates: (port: number): boolean => localPort(port) < 8 && port >= 6,

@@ -4,8 +4,8 @@ import { laneCount } from '../../ir/lanes.js';
 import type { Table } from '../../ir/resources.js';
 import type { Position } from '../../syntax/source.js';
 import type { Datapath } from '../architecture.js';
-import { InnerPath, type Chassis } from '../chassis.js';
-import { FCS_BYTES, INGRESS_METADATA_BYTES, PIPE_COUNT, pipeOf, PORT_COUNT, type Chip } from './chip.js';
+import { InnerPath, type Chassis, type ParkedPacket } from '../chassis.js';
+import { exists, FCS_BYTES, INGRESS_METADATA_BYTES, PIPE_COUNT, pipeOf, PORT_COUNT, type Chip } from './chip.js';
 import { PortMode, Setting, type ChipTables } from './fixed-tables.js';
 import type { Gress } from './gress.js';
 import { DESTINATIONS } from './routines.js';
@@ -57,18 +57,18 @@ export class TofinoDatapath implements Datapath {
     tables: ChipTables,
   ) {
     const { machine, state } = chassis;
+    this.#prefix = INGRESS_METADATA_BYTES + chip.portMetadataBytes;
     const pipes = pipelines.map(({ firstRoutine, ingress, egress, portMetadata, ghostAt }): Pipe => {
       if (ghostAt) state.notices.declare('the ghost control is never run', ghostAt).count = 1;
       return {
-        ingress: new Stage(chassis, ingress, firstRoutine),
-        egress: new Stage(chassis, egress, firstRoutine + 3),
+        ingress: new Stage(chassis, ingress, firstRoutine, this.#prefix),
+        egress: new Stage(chassis, egress, firstRoutine + 3, chip.egressMetadataBytes),
         portMetadata: new Setting(state, portMetadata),
         assigned: DESTINATIONS.map((name) => machine.laneOf(ingress.assigned(name))),
       };
     });
     this.#pipes = Array.from({ length: PIPE_COUNT }, (_, pipe) => pipes[pipe % pipes.length]);
     this.#frame = machine.frame;
-    this.#prefix = INGRESS_METADATA_BYTES + chip.portMetadataBytes;
     this.#time = new Timestamp(state.clock);
     this.#cpuPort = new Setting(state, tables.cpuPort);
     this.#manager = new TrafficManager(chassis, chip, this.#time, tables, {
@@ -115,7 +115,12 @@ export class TofinoDatapath implements Datapath {
     }
   }
 
-  readonly #ingress = (port: number): void => {
+  readonly #resubmitted = (port: number): void => {
+    this.#time.update();
+    this.#ingress(port);
+  };
+
+  #ingress(port: number): void {
     const { chassis } = this;
     const pipe = this.#pipes[pipeOf(port)];
     const { ingress } = pipe;
@@ -123,7 +128,7 @@ export class TofinoDatapath implements Datapath {
     const frame = this.#frame;
     const arrived = chassis.machine.input;
     const length = chassis.machine.end - this.#prefix;
-    if (!ingress.process(this.#time)) return chassis.drop('parser');
+    if (!ingress.process(this.#time, port)) return chassis.drop('parser');
     const stop = frame[at.drop_ctl];
     const copiesToCpu = frame[at.copy_to_cpu] !== 0 && !(stop & Stop.cpuCopy);
     if (stop & Stop.packet && !copiesToCpu && !ingress.deparserActs) return chassis.drop('ingress');
@@ -140,19 +145,17 @@ export class TofinoDatapath implements Datapath {
     manager.load(deparsed, Math.min(written, this.#maxLength(ingress)), length);
     deparsed.bytes[EgressByte.queue] = frame[at.qid];
     deparsed.bytes[EgressByte.classOfService] = frame[at.ingress_cos];
-    if (copiesToCpu) {
-      this.#cpuPort.find(0);
-      manager.unicast(this.#cpuPort.argument(0), manager.viaEgress, false);
-    }
+    const way = frame[at.bypass_egress] === 0 ? manager.viaEgress : manager.bypassing;
+    if (copiesToCpu) manager.unicast(this.#cpuPort.value, way, false);
     if (stop & Stop.packet) chassis.drop('ingress');
-    else this.#forward(pipe, copiesToCpu);
-  };
+    else this.#forward(pipe, way, copiesToCpu ? 1 : 0);
+  }
 
   #resubmit(ingress: Stage, port: number): void {
     const { chassis } = this;
     if (chassis.machine.input.bytes[0] & RESUBMIT_FLAG) return chassis.drop('second resubmit');
     chassis.observer?.({ kind: 'resubmit' });
-    const packet = chassis.park(port, this.#ingress);
+    const packet = chassis.park(port, this.#resubmitted);
     const { buffer } = packet;
     packet.consumed = 0;
     buffer.bytes[0] |= RESUBMIT_FLAG;
@@ -161,18 +164,17 @@ export class TofinoDatapath implements Datapath {
     chassis.goRound(packet, InnerPath.resubmit);
   }
 
-  #forward({ ingress, assigned }: Pipe, wentToCpu: boolean): void {
+  #forward({ ingress, assigned }: Pipe, way: ParkedPacket['resume'], copies: number): void {
     const { at } = ingress;
     const frame = this.#frame;
     const manager = this.#manager;
-    const way = frame[at.bypass_egress] === 0 ? manager.viaEgress : manager.bypassing;
-    // Programs commonly assign group 0 to mean none.
-    const groupA = frame[assigned[1]] && frame[at.mcast_grp_a];
-    const groupB = frame[assigned[2]] && frame[at.mcast_grp_b];
-    let copies = wentToCpu ? 1 : 0;
-    if (groupA !== 0) copies += manager.multicast(groupA, way, ingress);
-    if (groupB !== 0) copies += manager.multicast(groupB, way, ingress);
-    if (frame[assigned[0]] !== 0) manager.unicast(frame[at.ucast_egress_port], way, true);
+    const port = frame[at.ucast_egress_port];
+    const groupA = frame[at.mcast_grp_a];
+    const groupB = frame[at.mcast_grp_b];
+    if (frame[assigned[1]] !== 0) copies += manager.multicast(groupA, way, ingress);
+    if (frame[assigned[2]] !== 0) copies += manager.multicast(groupB, way, ingress);
+    // Programs commonly assign a port that does not exist to mean none.
+    if (frame[assigned[0]] !== 0 && (copies === 0 || exists(port))) manager.unicast(port, way, true);
     else if (copies === 0) this.chassis.drop(groupA | groupB ? 'empty multicast group' : 'no destination');
   }
 
@@ -186,7 +188,7 @@ export class TofinoDatapath implements Datapath {
     const { machine } = chassis;
     const { egress } = this.#pipes[pipeOf(port)];
     const frame = this.#frame;
-    egress.process(this.#time);
+    egress.process(this.#time, port);
     const stop = frame[egress.at.drop_ctl];
     const maxLength = this.#maxLength(egress);
     if (!egress.deparserActs && egress.lateCounts.length === 0)

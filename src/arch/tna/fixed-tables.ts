@@ -45,13 +45,13 @@ export function declarePortMetadata(
   fields: readonly NamedField[] = named({ $DEFAULT_FIELD: 8 * chip.usableMetadataBytes }),
 ): Table {
   const traits = { name: `${parser.name}.$PORT_METADATA`, at: parser.at, size: PORT_COUNT };
-  return fixedTable(code, traits, { ingress_port: 9 }, { set: fields });
+  return fixedTable(code, traits, { 'ig_intr_md.ingress_port': 9 }, { set: fields });
 }
 
 export const PortMode = { usual: 0, frontPanel: 1, loopback: 2 } as const;
 const MAX_PRUNED = 2 ** 20;
 
-export type ChipTables = Record<'ports' | 'cpuPort' | 'exclusions' | 'pruned', Table>;
+export type ChipTables = Record<'ports' | 'cpuPort' | 'globalRid' | 'exclusions' | 'pruned', Table>;
 
 export function declareChipTables(code: Builder, chip: Chip, at: Position): ChipTables {
   const modes = { usual: [], front_panel: [], loopback: [] };
@@ -59,6 +59,7 @@ export function declareChipTables(code: Builder, chip: Chip, at: Position): Chip
   return {
     ports: fixedTable(code, { name: '$PORT', at, size: PORT_COUNT }, { port: 9 }, modes),
     cpuPort: fixedTable(code, cpuPort, {}, { set: named({ port: 9 }) }),
+    globalRid: fixedTable(code, { name: '$GLOBAL_RID', at, size: 1 }, {}, { set: named({ rid: 16 }) }),
     exclusions: fixedTable(
       code,
       { name: '$L1_EXCLUSION', at, size: MAX_PRUNED },
@@ -99,6 +100,12 @@ export class Setting {
     this.#key[1] = high;
     this.at = (entries.size === 0 ? 0 : entries.lookup.find(this.#key)) * entries.stride + 1;
     return entries.data[this.at - 1];
+  }
+
+  /** The first argument of a table that has no key. */
+  get value(): number {
+    this.find(0);
+    return this.argument(0);
   }
 
   /** An argument of the action that was found. */

@@ -2,10 +2,11 @@
 import type { Builder } from '../../ir/builder.js';
 import { read } from '../../ir/expressions.js';
 import type { Expression, Statement, Variable } from '../../ir/ir.js';
-import type { Counter, NamedField } from '../../ir/resources.js';
+import type { Counter, Meter, NamedField, Register } from '../../ir/resources.js';
 import { variablesIn } from '../../ir/walk.js';
 import type { Parameter } from '../../semantics/types.js';
 import { fieldOf, newVariable, unknown, type Value } from '../../semantics/values.js';
+import type { Position } from '../../syntax/source.js';
 import { Validity } from './validity.js';
 
 /** The intrinsic fields that the datapath reads or writes. */
@@ -43,6 +44,8 @@ export class Gress {
   readonly resubmit: CopyRequest;
   /** Counters that wait for the packet's final length. `cell` is 0, or one more than the index. */
   readonly lateCounts: { counter: Counter; cell: Variable }[] = [];
+  /** What each pipe has its own copy of. */
+  readonly piped = new Set<Register | Meter>();
   /** The deparser does more than write the packet, so it must run for a dropped one too. */
   deparserActs = false;
   /** The fields that `port_metadata_unpack` gives. */
@@ -60,6 +63,8 @@ export class Gress {
     private readonly code: Builder,
     readonly name: 'ingress' | 'egress',
     parameters: readonly Parameter[],
+    /** Of its parser. */
+    readonly at: Position,
   ) {
     this.#user = parameters.slice(0, 2).map(({ type, name }) => newVariable(code, type, name));
     for (const { type, name } of parameters) {

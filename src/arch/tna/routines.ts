@@ -57,6 +57,9 @@ export function lowerGress(
 
   const upkeep = gress.validity.upkeep(written.flat());
   const adapt = (statement: Statement): Statement[] => {
+    if (statement.kind === 'store') gress.piped.add(statement.register);
+    if (statement.kind === 'extern' && statement.operation.resource?.kind === 'meter')
+      gress.piped.add(statement.operation.resource);
     if (statement.kind === 'setValid') return [{ ...statement, keepsFields: true }];
     if (isVerify(statement)) {
       program.warn("Tofino ignores 'verify'", statement.at, 'select on the value, and reject');

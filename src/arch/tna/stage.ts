@@ -1,7 +1,9 @@
 /** One gress as the datapath drives it: its routines, and where its results lie in the frame. */
 import type { PacketBuffer, Step } from '../../engine/machine.js';
-import type { CounterState } from '../../externs/arrays.js';
+import type { CounterState, MeterState, RegisterState } from '../../externs/arrays.js';
+import type { Notice } from '../../externs/notices.js';
 import type { Chassis } from '../chassis.js';
+import { PIPE_COUNT, pipeOf } from './chip.js';
 import { INTRINSIC_FIELDS, type CopyRequest, type Gress } from './gress.js';
 import { putBits, type Scratch, type Timestamp } from './wire.js';
 
@@ -40,12 +42,17 @@ export class Stage {
   readonly resubmit: Request;
   readonly deparserActs: boolean;
   readonly lateCounts: { counter: CounterState; lane: number }[];
+  readonly #piped: (RegisterState | MeterState)[];
+  readonly #unparsed: Notice;
+  #pipe = 0;
 
   /** The parser, the control and the deparser are the routines from `first` on. */
   constructor(
     private readonly chassis: Chassis,
     gress: Gress,
     private readonly first: number,
+    /** The bytes of metadata before the frame. */
+    private readonly prefix: number,
   ) {
     const { machine, state } = chassis;
     const lanes = INTRINSIC_FIELDS.map((name) => [name, machine.laneOf(gress.field(name))]);
@@ -57,6 +64,12 @@ export class Stage {
     this.mirror = new Request(chassis, gress.mirror);
     this.resubmit = new Request(chassis, gress.resubmit);
     this.deparserActs = gress.deparserActs;
+    this.#piped = [...gress.piped].map((resource) => state.of(resource));
+    for (const each of this.#piped) if ('splitOver' in each) each.splitOver(PIPE_COUNT);
+    this.#unparsed = state.notices.declare(
+      `the ${gress.name} parser did not consume the ${prefix} bytes of metadata before the frame, so some stayed in the packet`,
+      gress.at,
+    );
     this.lateCounts = gress.lateCounts.map(({ counter, cell }) => ({
       counter: state.of(counter),
       lane: machine.laneOf(cell),
@@ -68,13 +81,18 @@ export class Stage {
   }
 
   /** Runs the parser and the control. Returns false if the parser dropped the packet. */
-  process(time: Timestamp): boolean {
+  process(time: Timestamp, port: number): boolean {
     const { machine, state, steps } = this.chassis;
     const { frame } = machine;
+    if (pipeOf(port) !== this.#pipe) {
+      this.#pipe = pipeOf(port);
+      for (const each of this.#piped) each.usePipe(this.#pipe);
+    }
     frame[this.at.global_tstamp] = time.low;
     frame[this.at.global_tstamp + 1] = time.high;
     steps[this.first](state);
     if (frame[this.at.parserDrops] !== 0) return false;
+    if (machine.cursor < this.prefix) this.#unparsed.count++;
     steps[this.first + 1](state);
     return true;
   }

@@ -42,6 +42,7 @@ function lowerPipeline(
       code,
       side,
       [control, parser, deparser].flatMap((each) => program.parametersOf(each)),
+      parser.at,
     );
   });
   const firstRoutine = routines.length;

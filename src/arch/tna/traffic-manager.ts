@@ -2,7 +2,7 @@
 import { copyBytes, type PacketBuffer } from '../../engine/machine.js';
 import type { Chassis, ParkedPacket } from '../chassis.js';
 import type { Replica } from '../replication.js';
-import { FCS_BYTES, localPort, PORT_COUNT, PORTS_PER_PIPE, type Chip } from './chip.js';
+import { exists, FCS_BYTES, PORT_COUNT, type Chip } from './chip.js';
 import { Setting, type ChipTables } from './fixed-tables.js';
 import type { Stage } from './stage.js';
 import { EgressByte, Scratch, zero, type Timestamp } from './wire.js';
@@ -10,6 +10,7 @@ import { EgressByte, Scratch, zero, type Timestamp } from './wire.js';
 type Resume = ParkedPacket['resume'];
 
 const NO_REPLICAS: readonly Replica[] = [];
+const MAX_MIRRORED = 2 ** 30;
 const MAX_DEPTH = 2 ** 19 - 1;
 
 /** The packets here lie in the machine, with the egress intrinsic metadata in front. */
@@ -18,6 +19,7 @@ export class TrafficManager {
   readonly #depths = new Int32Array(PORT_COUNT);
   readonly #exclusions: Setting;
   readonly #pruned: Setting;
+  readonly #globalRid: Setting;
   readonly #mirrored = new Scratch();
   /** The ways to a port: through its queue to egress, or through its queue alone. */
   readonly viaEgress: Resume;
@@ -32,6 +34,7 @@ export class TrafficManager {
   ) {
     this.#exclusions = new Setting(chassis.state, tables.exclusions);
     this.#pruned = new Setting(chassis.state, tables.pruned);
+    this.#globalRid = new Setting(chassis.state, tables.globalRid);
     this.viaEgress = this.#queueBefore(exits.egress);
     this.bypassing = this.#queueBefore(exits.bypass);
   }
@@ -55,6 +58,8 @@ export class TrafficManager {
   multicast(group: number, way: Resume, ingress?: Stage): number {
     const { chassis } = this;
     const replicas = chassis.replication.groups.get(group) ?? NO_REPLICAS;
+    // Programs commonly assign group 0 to mean none.
+    if (group === 0 && replicas.length === 0) return 0;
     chassis.observer?.({ kind: 'multicast', group, ports: this.#portsOf(group, replicas, ingress) });
     let copies = 0;
     let lastRid = -1;
@@ -82,7 +87,8 @@ export class TrafficManager {
     const { frame } = this.chassis.machine;
     const hasId = this.#exclusions.find((group << 25) | (instance << 9) | port, group >>> 7) !== 0;
     if (hasId && this.#exclusions.argument(0) === frame[at.level1_exclusion_id]) return true;
-    return instance === frame[at.rid] && this.#pruned.find((frame[at.level2_exclusion_id] << 9) | port) !== 0;
+    const mayPrune = frame[at.rid] === instance || frame[at.rid] === this.#globalRid.value;
+    return mayPrune && this.#pruned.find((frame[at.level2_exclusion_id] << 9) | port) !== 0;
   }
 
   /** Sends the stage's mirror header and these bytes to its session. This replaces what is in the machine. */
@@ -99,7 +105,8 @@ export class TrafficManager {
     zero(buffer, 0, headerAt + headerBytes);
     stage.mirror.writeHeader(buffer, headerAt);
     copyBytes(source, start, buffer, headerAt + headerBytes, length);
-    const kept = Math.min(headerBytes + length, session.maxLength ?? Infinity);
+    const limit = (session.maxLength || MAX_MIRRORED) & -this.chip.mirrorStep;
+    const kept = Math.min(headerBytes + length, limit);
     this.load(buffer, kept, kept);
     chassis.passes++;
     if (session.group !== undefined) this.multicast(session.group, this.viaEgress);
@@ -131,7 +138,7 @@ export class TrafficManager {
       exit(port);
     };
     return (port) => {
-      if (localPort(port) >= PORTS_PER_PIPE) return chassis.drop('no such port');
+      if (!exists(port)) return chassis.drop('no such port');
       const { view } = machine.input;
       view.setUint16(EgressByte.port, port);
       view.setInt32(EgressByte.enqueueDepth, Math.min(depths[port], MAX_DEPTH) << 8);
