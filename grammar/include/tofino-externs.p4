@@ -24,7 +24,7 @@ extern bit<32> sizeInBytes<H>(in H h);
 extern void invalidate<T>(in T field);
 extern bool is_validated<T>(in T field);
 
-// Consumes all PORT_METADATA_SIZE bits, whatever the size of T.
+// For a struct this consumes all PORT_METADATA_SIZE bits, for a header only its own.
 extern T port_metadata_unpack<T>(packet_in pkt);
 
 // `update` is for deparsers, the rest for parsers. `verify` is true when the sum is wrong.

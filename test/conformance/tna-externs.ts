@@ -93,7 +93,12 @@ export const EXTERN_EXAMPLES: Examples = {
       device.register('bool_register_table').write(1, 0);
       inPipes(t, 'SwitchIngress.test_reg', 77, pair(5, 7), pair(5, 7));
       device.register('test_reg').write(77, pair(1000, 2000));
-      t.add('SwitchIngress.reg_match', { 'hdr.ethernet.dst_addr': MAC }, 'SwitchIngress.register_action', [77]);
+      t.add(
+        'SwitchIngress.reg_match',
+        { 'hdr.ethernet.dst_addr': MAC },
+        'SwitchIngress.register_action',
+        [77],
+      );
       repeat(4, () => t.passes(FAR, packet, FAR));
       inPipes(t, 'test_reg', 77, pair(1000, 2000), pair(1004, 2400));
       device.register('SwitchIngress.test_cdn').write(0, 100);
@@ -112,7 +117,11 @@ export const EXTERN_EXAMPLES: Examples = {
 
   tna_counter: {
     DirectCounterTest: directCounter('forward', 'hit', 'direct_counter', 0),
-    DirectCounterExmAddNoCounterFieldsTest: directCounter('forward_exact', 'hit_forward_exact', 'direct_counter_2'),
+    DirectCounterExmAddNoCounterFieldsTest: directCounter(
+      'forward_exact',
+      'hit_forward_exact',
+      'direct_counter_2',
+    ),
     IndirectCounterTest: indirectCounter,
     DirectCounterModifyNoReset(t) {
       const packet = tcp({ destinationMac: MAC });
@@ -131,7 +140,9 @@ export const EXTERN_EXAMPLES: Examples = {
 
   t2na_counter_true_egress_accounting: {
     TrueEgressAccountingTest(t) {
-      const entries = ['', '_teop', '_teop2'].map((end) => t.add(`count_src${end}`, [MAC], `hit_src${end}`, [], 0));
+      const entries = ['', '_teop', '_teop2'].map((end) =>
+        t.add(`count_src${end}`, [MAC], `hit_src${end}`, [], 0),
+      );
       for (const end of [3, 4]) t.add(`count_src_teop${end}`, [MAC], `hit_src_teop${end}`, { index: 9 }, 0);
       const packet = tcp({ sourceMac: MAC });
       const shortened = ethernetFrame({ sourceMac: MAC, etherType: 0xffff, payload: packet.subarray(34) });
@@ -160,9 +171,18 @@ export const EXTERN_EXAMPLES: Examples = {
       const seen = new Set<number>();
       repeat(20, () => {
         const [x, y, p, q] = [32, 32, 16, 16].map((width) => t.bits(width));
-        const orders = [[x, y, p, q], [y, x, q, p], [x, y, q, p], [y, x, p, q]];
+        const orders = [
+          [x, y, p, q],
+          [y, x, q, p],
+          [x, y, q, p],
+          [y, x, p, q],
+        ];
         const hashes = orders.map(([source, destination, sourcePort, destinationPort]) =>
-          numberAt(t.only(A, udp({ sourceMac: 0, source, destination, sourcePort, destinationPort })).bytes, 6, 6),
+          numberAt(
+            t.only(A, udp({ sourceMac: 0, source, destination, sourcePort, destinationPort })).bytes,
+            6,
+            6,
+          ),
         );
         equal(new Set(hashes).size, 1);
         seen.add(hashes[0]);
@@ -205,12 +225,18 @@ export const EXTERN_EXAMPLES: Examples = {
       equal(t.digests, [{ name: 'pipe.SwitchIngressDeparser.digest_a', fields }]);
     },
     DigestTest2(t) {
-      const learned = [{ dst_addr: 0x1122334455n, f1: 0xabcdefn }, { dst_addr: 0xabcdef012345n, f1: 0x123456n }];
+      const learned = [
+        { dst_addr: 0x1122334455n, f1: 0xabcdefn },
+        { dst_addr: 0xabcdef012345n, f1: 0x123456n },
+      ];
       for (const { dst_addr, f1 } of learned) {
         t.add('dmac', [dst_addr], 'dmac_hit_with_digest', { port: A, f: f1 });
         t.passes(A, tcp({ destinationMac: Number(dst_addr) }), A);
       }
-      equal(t.digests, learned.map((fields) => ({ name: 'pipe.SwitchIngressDeparser.digest_b', fields })));
+      equal(
+        t.digests,
+        learned.map((fields) => ({ name: 'pipe.SwitchIngressDeparser.digest_b', fields })),
+      );
     },
   },
 };

@@ -38,7 +38,11 @@ function portMetadata(valuesOf: (t: Trial, fields: number[]) => Record<string, b
       for (const port of PORTS) t.drops(port, tcp());
       PORTS.forEach((port, index) => {
         const fields = [16, 24, 16, 8].map((width) => t.bits(width));
-        table.add({ match: { 'ig_intr_md.ingress_port': port }, action: 'set', arguments: valuesOf(t, fields) });
+        table.add({
+          match: { 'ig_intr_md.ingress_port': port },
+          action: 'set_port_metadata',
+          arguments: valuesOf(t, fields),
+        });
         t.add('port_md_exm_match', fields, 'hit', [PORTS.at(index - round)!]);
       });
       PORTS.forEach((port, index) => t.passes(port, tcp(), PORTS.at(index - round)!));
@@ -49,7 +53,7 @@ function portMetadata(valuesOf: (t: Trial, fields: number[]) => Record<string, b
 function firstPass(t: Trial, action: string, values: Record<string, number | bigint>) {
   t.device.table('pass_one').clear();
   t.device.table('$PORT_METADATA').clear();
-  t.add('$PORT_METADATA', [A], 'set', { f1: 0xfedcba98, f2: 0x12345678 });
+  t.add('$PORT_METADATA', [A], 'set_port_metadata', { f1: 0xfedcba98, f2: 0x12345678 });
   t.add('pass_one', { port: A, f1: 0xfedcba98, f2: 0x12345678 }, action, values);
 }
 
@@ -57,14 +61,19 @@ function firstPass(t: Trial, action: string, values: Record<string, number | big
 function throughTwoPipelines(t: Trial) {
   const [inner, out, destination] = [128 + A, 256 + B, '5.6.7.8'];
   t.add('$PORT', [inner], 'loopback');
-  t.add('pipeline_profile_a.SwitchIngressParser_a.$PORT_METADATA', [A], 'set', { f1: 0x12345678, f2: 0xabcd });
+  t.add('pipeline_profile_a.SwitchIngressParser_a.$PORT_METADATA', [A], 'set_port_metadata', {
+    f1: 0x12345678,
+    f2: 0xabcd,
+  });
   t.add('storm_control', [A], 'set_color', { index: 1 });
   t.add('stats', [0, A], 'count');
   t.add('SwitchIngress_a.forward', [MAC, 64], 'hit');
   t.add('encap_custom_metadata_hdr', [0x12345678, 0xabcd], 'encap_custom_metadata', [100]);
   t.add('SwitchIngress_a.pinning', [A], 'modify_eg_port', [inner]);
   t.add('SwitchEgress_b.forward', [`${destination}/31`, 63, 100], 'hit');
-  t.add('pipeline_profile_b.SwitchIngressParser_b.$PORT_METADATA', [inner], 'set', { f1: 0x81 });
+  t.add('pipeline_profile_b.SwitchIngressParser_b.$PORT_METADATA', [inner], 'set_port_metadata', {
+    f1: 0x81,
+  });
   t.add('SwitchIngress_b.forward', [destination, 62, 101, 0x81], 'hit');
   t.add('SwitchIngress_b.pinning', [inner], 'modify_eg_port', [out]);
   const entry = t.add('SwitchEgress_a.forward', [destination, 61, 102], 'hit', [], 0);
@@ -121,7 +130,10 @@ export const PATH_EXAMPLES: Examples = {
         const named = Object.fromEntries(fields.map((value, position) => [`f${position + 1}`, value]));
         firstPass(t, `resub_${type}`, { ...named, more_data: more });
         t.passes(A, tcp(), A);
-        equal([0, index + 1].map((cell) => t.device.counter('cntr').read(cell).packets), [index + 1, 1]);
+        equal(
+          [0, index + 1].map((cell) => t.device.counter('cntr').read(cell).packets),
+          [index + 1, 1],
+        );
       });
     },
   },
@@ -166,7 +178,12 @@ export const PATH_EXAMPLES: Examples = {
       const [packet, routed] = route(t, 500, 0xff01, 2);
       t.device.setMulticastGroup(0xff01, [...node(1, [A, B]), ...node(2, [C])]);
       t.device.setMulticastGroup(2, [...node(3, [D]), ...node(4, [FAR])]);
-      for (const key of [[0xff01, 1, A], [0xff01, 1, B], [2, 4, FAR]]) t.add('$L1_EXCLUSION', key, 'set', [500]);
+      for (const key of [
+        [0xff01, 1, A],
+        [0xff01, 1, B],
+        [2, 4, FAR],
+      ])
+        t.add('$L1_EXCLUSION', key, 'set', [500]);
       t.add('$L1_EXCLUSION', [2, 3, D], 'set', [501]);
       t.expect(A, packet, [C, routed], [D, routed]);
     },
@@ -191,13 +208,21 @@ export const PATH_EXAMPLES: Examples = {
 
   tna_port_metadata: {
     PortMetadataTest: portMetadata(({ chip }, fields) => {
-      const packed = [48n, 24n, 8n, 0n].reduce((all, shift, index) => all | (BigInt(fields[index]) << shift), 0n);
+      const packed = [48n, 24n, 8n, 0n].reduce(
+        (all, shift, index) => all | (BigInt(fields[index]) << shift),
+        0n,
+      );
       return { $DEFAULT_FIELD: chip === 1 ? packed : packed << 64n };
     }),
   },
 
   tna_port_metadata_extern: {
-    PortMetadataTest: portMetadata((_, [field1, field2, field3, field4]) => ({ field1, field2, field3, field4 })),
+    PortMetadataTest: portMetadata((_, [field1, field2, field3, field4]) => ({
+      field1,
+      field2,
+      field3,
+      field4,
+    })),
   },
 
   tna_timestamp: {
@@ -206,7 +231,13 @@ export const PATH_EXAMPLES: Examples = {
       const time = 0x1234_5678_9abc;
       t.setDefault('output_port', 'set_output_port', [B]);
       const { port, bytes } = t.only(A, udp(), time);
-      const stamps = [[44, 6], [52, 6], [58, 4], [62, 4], [68, 6]].map(([at, length]) => numberAt(bytes, at, length));
+      const stamps = [
+        [44, 6],
+        [52, 6],
+        [58, 4],
+        [62, 4],
+        [68, 6],
+      ].map(([at, length]) => numberAt(bytes, at, length));
       equal([port, ...stamps], [B, time, time, time % 2 ** (t.chip === 1 ? 18 : 32), 0, time]);
     },
   },
@@ -221,7 +252,13 @@ export const PATH_EXAMPLES: Examples = {
     },
     Learn32Q(t) {
       throughTwoPipelines(t);
-      equal(t.digests.map(({ fields }) => fields), [{ dip: 0x05060708n, sip: 3n }, { dst_addr: 0x1122334455n, src_addr: 9n }]);
+      equal(
+        t.digests.map(({ fields }) => fields),
+        [
+          { dip: 0x05060708n, sip: 3n },
+          { dst_addr: 0x1122334455n, src_addr: 9n },
+        ],
+      );
     },
   },
 };

@@ -25,13 +25,18 @@ export const TABLE_EXAMPLES: Examples = {
       t.add('SwitchIngress.forward', { 'hdr.ethernet.dst_addr': MAC }, 'SwitchIngress.hit', { port: B });
       untilCleared(t, 'forward', tcp({ destinationMac: MAC }), B);
     },
-    DirectCounterMeterTest(t) {
+    ExactMatchModifyTest(t) {
       const entry = t.add('ipRoute', [0, '10.0.0.1'], 'route', { srcMac: 1, dstMac: 2, dst_port: B });
-      const rates = { committed: { perSecond: 125_000, burst: 125_000 }, peak: { perSecond: 250_000, burst: 250_000 } };
+      const rates = {
+        committed: { perSecond: 125_000, burst: 125_000 },
+        peak: { perSecond: 250_000, burst: 250_000 },
+      };
       t.device.meter('SwitchIngress.meter').setRates(rates, entry);
       const fields = { destination: '10.0.0.1' };
       t.expect(A, tcp(fields), [B, tcp({ ...fields, sourceMac: 1, destinationMac: 2 })]);
       t.counted('cntr', entry, 1, 104);
+      t.device.table('ipRoute').modify(entry, { action: 'route', arguments: [3, 4, C] });
+      t.expect(A, tcp(fields), [C, tcp({ ...fields, sourceMac: 3, destinationMac: 4 })]);
       equal(t.device.meter('meter').rates(entry), rates);
     },
   },
@@ -54,7 +59,7 @@ export const TABLE_EXAMPLES: Examples = {
       t.add('SwitchIngress.forward', [0, '10.10.0.1&&&255.255.0.0'], 'hit', [B], 1);
       untilCleared(t, 'forward', tcp({ destination: '10.10.0.1' }), B);
     },
-    ATCAMMatchTest(t) {
+    AlgorithmicTernaryMatchTest(t) {
       t.add('set_partition', [6], 'init_index', [3]);
       t.add('forward_atcam', [3, '10.10.0.0&&&255.255.0.0'], 'hit', [C], 1);
       t.drops(A, udp({ destination: '10.10.0.1' }));
@@ -74,7 +79,10 @@ export const TABLE_EXAMPLES: Examples = {
   tna_field_slice: {
     SingleFieldSingleSliceTernaryTest(t) {
       const table = 'forward_single_field_single_slice_ternary';
-      const match = { 'ig_intr_md.ingress_port': A, 'hdr.ipv6.dst_addr[16:7]': { value: 0x2a5, mask: 0x3f0 } };
+      const match = {
+        'ig_intr_md.ingress_port': A,
+        'hdr.ipv6.dst_addr[16:7]': { value: 0x2a5, mask: 0x3f0 },
+      };
       t.add(table, match, 'hit', [B], 1);
       const to = (slice: number) => {
         const payload = Buffer.alloc(80);
@@ -88,17 +96,24 @@ export const TABLE_EXAMPLES: Examples = {
 
   tna_action_profile: {
     ActionProfileTest(t) {
-      const member = t.device.actionProfile('SwitchIngress.action_profile').addMember({ action: 'set_port', arguments: [B] });
+      const member = t.device
+        .actionProfile('SwitchIngress.action_profile')
+        .addMember({ action: 'set_port', arguments: [B] });
       t.device.table('forward').add({ match: { 'ig_intr_md.ingress_port': A, vid: 0 }, member });
       untilCleared(t, 'forward', tcp(), B);
     },
     SharedActionProfileTest(t) {
       const profile = t.device.actionProfile('SwitchIngress.shared_action_profile');
       PORTS.forEach((port, index) => {
-        const member = profile.addMember({ action: 'set_nexthop', arguments: { port, smac: index, dmac: 9 } });
+        const member = profile.addMember({
+          action: 'set_nexthop',
+          arguments: { port, smac: index, dmac: 9 },
+        });
         const destination = `10.0.0.${index}`;
         const prefix = `${destination}/32`;
-        t.device.table(index % 2 ? 'fib' : 'fallback').add({ match: index % 2 ? [0, prefix] : [prefix], member });
+        t.device
+          .table(index % 2 ? 'fib' : 'fallback')
+          .add({ match: index % 2 ? [0, prefix] : [prefix], member });
         const routed = tcp({ destination, sourceMac: index, destinationMac: 9, ttl: 63 });
         t.expect(A, tcp({ destination }), [port, routed]);
       });

@@ -39,7 +39,13 @@ export class Trial {
     return Math.floor((this.random.fraction() + this.random.fraction() / 2 ** 32) * 2 ** width);
   }
 
-  add(table: string, match: Named<FieldMatch>, action: string, values: Named<FieldValue> = [], priority?: number) {
+  add(
+    table: string,
+    match: Named<FieldMatch>,
+    action: string,
+    values: Named<FieldValue> = [],
+    priority?: number,
+  ) {
     return this.device.table(table).add({ match, action, arguments: values, priority });
   }
 

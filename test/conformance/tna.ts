@@ -35,15 +35,17 @@ function faultsOf(name: string, checks: Examples[string]) {
       const program = compileFile(join(folder, name, `${name}.p4`), options);
       for (const engine of ['compiled', 'interpreter'] as const) {
         for (const [title, check] of Object.entries(checks))
-          attempt(`${title}, Tofino ${chip}, ${engine}`, () => check(new Trial(new Switch(program, { engine }), chip)));
+          attempt(`${title}, Tofino ${chip}, ${engine}`, () =>
+            check(new Trial(new Switch(program, { engine }), chip)),
+          );
       }
     });
   }
   return faults;
 }
 
-const examples = Object.entries({ ...EXTERN_EXAMPLES, ...PATH_EXAMPLES, ...TABLE_EXAMPLES }).filter(([name]) =>
-  name.includes(filter),
+const examples = Object.entries({ ...EXTERN_EXAMPLES, ...PATH_EXAMPLES, ...TABLE_EXAMPLES }).filter(
+  ([name]) => name.includes(filter),
 );
 let [passed, classes] = [0, 0];
 for (const [name, checks] of examples) {

@@ -19,7 +19,7 @@ import type { ExternCall } from '../../semantics/library.js';
 import { boolean, leafOf, scalar, type Instance, type Value } from '../../semantics/values.js';
 import type { Position } from '../../syntax/source.js';
 import { computeHash, hashInputs } from '../lowering.js';
-import { cannotRun, externBlock, fieldsOf, type Declarations, type Extern, type Lowering } from './extern.js';
+import { cannotRun, fieldsOf, type Declarations, type Extern, type Lowering } from './extern.js';
 
 const ALL_ONES = constant(0xffff, 16);
 
@@ -78,12 +78,9 @@ function checksum(instance: Instance, lowering: Lowering): Extern {
         accumulate(fields, true, at);
         store();
       };
-      return externBlock(
-        code,
-        `Checksum.subtract ${name}`,
-        code.body(() => code.when(called, at, subtract)),
-        at,
-      );
+      const callee = { kind: 'extern', name: `Checksum.subtract ${name}` };
+      const body = code.body(() => code.when(called, at, subtract));
+      return { kind: 'block', label: code.label('return'), callee, body, at };
     });
   }
 

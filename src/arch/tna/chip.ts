@@ -38,8 +38,7 @@ const TOFINO_1 = {
   cellBytes: 80,
   mirrorStep: 1,
   cpuPort: 320,
-  recirculates: (port: number): boolean =>
-    localPort(port) >= (pipeOf(port) % 2 ? 64 : 68) && exists(port),
+  recirculates: (port: number): boolean => localPort(port) >= (pipeOf(port) % 2 ? 64 : 68) && exists(port),
 } as const;
 
 const TOFINO_2 = {

@@ -5,7 +5,15 @@ import type { Table } from '../../ir/resources.js';
 import type { Position } from '../../syntax/source.js';
 import type { Datapath } from '../architecture.js';
 import { InnerPath, type Chassis, type ParkedPacket } from '../chassis.js';
-import { exists, FCS_BYTES, INGRESS_METADATA_BYTES, PIPE_COUNT, pipeOf, PORT_COUNT, type Chip } from './chip.js';
+import {
+  exists,
+  FCS_BYTES,
+  INGRESS_METADATA_BYTES,
+  PIPE_COUNT,
+  pipeOf,
+  PORT_COUNT,
+  type Chip,
+} from './chip.js';
 import { PortMode, Setting, type ChipTables } from './fixed-tables.js';
 import type { Gress } from './gress.js';
 import { DESTINATIONS } from './routines.js';

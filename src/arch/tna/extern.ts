@@ -1,7 +1,7 @@
 /** What the lowerings of TNA's externs are written with. */
 import type { Builder } from '../../ir/builder.js';
 import { concatenate, constant, read, resize, split, totalWidth } from '../../ir/expressions.js';
-import type { Expression, Statement } from '../../ir/ir.js';
+import type { Expression } from '../../ir/ir.js';
 import type { Resource, Table } from '../../ir/resources.js';
 import { leafWidths } from '../../semantics/layout.js';
 import type { ExternCall } from '../../semantics/library.js';
@@ -55,11 +55,6 @@ export const fieldsOf = (value: Value, at: Position): Expression[] =>
 export function packedBytes(value: Value, at: Position): Expression {
   const fields = fieldsOf(value, at);
   return concatenate([...fields, constant(0, -totalWidth(fields) & 7)]);
-}
-
-/** Marks statements as the work of one extern, for traces and for the resource model. */
-export function externBlock(code: Builder, name: string, body: Statement[], at: Position): Statement {
-  return { kind: 'block', label: code.label('return'), callee: { kind: 'extern', name }, body, at };
 }
 
 /** Ends the run if a packet gets here. What the call reads and yields stays in the IR. */

@@ -45,7 +45,7 @@ export function declarePortMetadata(
   fields: readonly NamedField[] = named({ $DEFAULT_FIELD: 8 * chip.usableMetadataBytes }),
 ): Table {
   const traits = { name: `${parser.name}.$PORT_METADATA`, at: parser.at, size: PORT_COUNT };
-  return fixedTable(code, traits, { 'ig_intr_md.ingress_port': 9 }, { set: fields });
+  return fixedTable(code, traits, { 'ig_intr_md.ingress_port': 9 }, { set_port_metadata: fields });
 }
 
 export const PortMode = { usual: 0, frontPanel: 1, loopback: 2 } as const;

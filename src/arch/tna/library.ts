@@ -14,7 +14,7 @@ import { CHECKSUMS } from './checksums.js';
 import type { Chip } from './chip.js';
 import { COUNTERS } from './counters.js';
 import { DEPARSER_EXTERNS } from './deparser-externs.js';
-import { cannotRun, externBlock, widthOf, type Declarations, type Extern, type Lowering } from './extern.js';
+import { cannotRun, widthOf, type Declarations, type Extern, type Lowering } from './extern.js';
 import { FUNCTIONS } from './functions.js';
 import type { Gress } from './gress.js';
 import { HASHES, type SelectorExtern } from './hashes.js';
@@ -65,15 +65,10 @@ export class TnaLibrary implements ExternLibrary, Lowering {
   }
 
   call(call: ExternCall): Value | void {
-    const { code } = this;
-    const { name, instance, at } = call;
+    const { name, instance } = call;
     const extern = instance && this.#externs.get(instance);
     const lower = instance ? own(extern?.methods, name) : own(FUNCTIONS, name);
-    const { body, result } = code.capture(() =>
-      lower ? lower(call, this) : cannotRun(code, call, extern?.resource),
-    );
-    const callee = instance ? `${instance.type.name}.${name} ${instance.name}` : name;
-    if (body.length > 0) code.emit(externBlock(code, callee, body, at));
+    const result = lower ? lower(call, this) : cannotRun(this.code, call, extern?.resource);
     return result ? { ...result, writable: false } : undefined;
   }
 

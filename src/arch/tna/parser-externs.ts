@@ -67,13 +67,15 @@ export function unpackPortMetadata({ result: type, at }: ExternCall, { code, chi
     fail(`port metadata holds ${plural(8 * chip.usableMetadataBytes, 'bit')}, not ${needed}`, at);
   gress.portMetadata = namedFields(result, at).map((field) => ({ ...field, name: field.name || 'value' }));
 
-  code.when(compare('>=', BYTES_REMAINING, word(chip.portMetadataBytes)), at, () => {
+  // The Tofino compiler pads a struct to the whole of the port metadata, but leaves a header as it is.
+  const bytes = word(type.kind === 'header' ? Math.ceil(needed / 8) : chip.portMetadataBytes);
+  code.when(compare('>=', BYTES_REMAINING, bytes), at, () => {
     let bitOffset = 0;
     for (const part of parts) {
       if (part.kind === 'read') code.emit({ kind: 'peek', target: part.variable, bitOffset, at });
       bitOffset += part.width;
     }
-    code.emit({ kind: 'advance', bytes: word(chip.portMetadataBytes), at });
+    code.emit({ kind: 'advance', bytes, at });
   });
   if (type.kind === 'header') code.assign(result.leaves[0], TRUE, at);
   return result;
