@@ -1,6 +1,6 @@
 /** What keeps state between packets, and what the control plane can name. */
 import type { Position } from '../syntax/source.js';
-import type { Variable } from './ir.js';
+import type { Variable } from './variables.js';
 
 interface Named {
   readonly id: number;
