@@ -63,8 +63,9 @@ function causeRows(cause: TraceCause | undefined): Row[] {
   return [{ label: 'because', text: causeText(cause), aside: causeContext(cause), at: cause.at }];
 }
 
-const dropText = (reason: string): string =>
-  ['ingress', 'egress', 'parser'].includes(reason) ? `dropped in ${reason}` : `dropped: ${reason}`;
+/** To follow the word "dropped". */
+const reasonText = (reason: string): string =>
+  ['ingress', 'egress', 'parser'].includes(reason) ? `in ${reason}` : `(${reason})`;
 
 function lookupRow(step: Extract<TraceStep, { hit: boolean }>, inner: readonly Row[]): Row {
   const { name, key, size, hit, entry, nearest } = step;
@@ -127,7 +128,7 @@ function pathRow(step: TraceStep): Row {
     case 'drop':
       return {
         label: 'dropped',
-        text: dropText(step.reason).replace(/^dropped:? /, ''),
+        text: reasonText(step.reason),
         tone: 'bad',
         children,
       };
@@ -227,7 +228,7 @@ export function verdictsOf(outcomes: readonly TraceOutcome[]): { text: string; t
       ? `${formatNumber(ports.length)} times`
       : `on port${ports.length > 1 ? 's' : ''} ${ports.join(', ')}`;
   const losses = outcomes.flatMap((each) =>
-    each.kind === 'send' ? [] : each.kind === 'drop' ? dropText(each.reason) : 'error',
+    each.kind === 'send' ? [] : each.kind === 'drop' ? `dropped ${reasonText(each.reason)}` : 'error',
   );
   return [
     ...(ports.length > 0 ? [{ text: `sent ${where}`, tone: 'good' as const }] : []),

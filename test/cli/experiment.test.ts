@@ -29,11 +29,31 @@ async function run(experiment: Experiment, ...flags: string[]) {
 test("the paper's figure stands beside ours, and a difference is no failure", async () => {
   const { output, status } = await run(() => FINDINGS);
   expect(status).toBe(0);
-  expect(`\n${output}`).toMatchInlineSnapshot();
+  expect(`\n${output}`).toMatchInlineSnapshot(`
+    "
+    Demo: a system that does not exist
+
+    Times
+      graph          nodes  time
+      ring              12   1.5
+      </script>\${x}  1,200  2.25
+
+    claim                paper  measured    verdict
+    every loop is found  all    609 of 609  holds
+    mean time            2.02   2.346       differs [1]
+
+    [1] Our loops are longer.
+    Built-in graphs only.
+
+    1 of 2 claims hold
+    "
+  `);
 });
 
 test('a required claim that does not hold gives status 1, and the page is still written', async () => {
-  const results = [{ name: 'every loop is found', paper: 'all', measured: '9 of 10', holds: false, required: true }];
+  const results = [
+    { name: 'every loop is found', paper: 'all', measured: '9 of 10', holds: false, required: true },
+  ];
   const html = join(folder, 'page.html');
   const { output, status } = await run(() => ({ ...FINDINGS, results }), '--html', html);
   expect(status).toBe(1);
@@ -43,17 +63,36 @@ test('a required claim that does not hold gives status 1, and the page is still 
 
 test('the experiment gets the flags, and --json prints all that it found', async () => {
   let given: ExperimentOptions | undefined;
-  const { output } = await run(async (options) => ((given = options), FINDINGS), '--json', '--full', '--seed', '7');
-  expect(given).toMatchObject({ full: true, seed: 7, topologies: [], folder: expect.stringMatching(/programs.demo$/) });
+  const { output } = await run(
+    async (options) => ((given = options), FINDINGS),
+    '--json',
+    '--full',
+    '--seed',
+    '7',
+  );
+  expect(given).toMatchObject({
+    full: true,
+    seed: 7,
+    topologies: [],
+    folder: expect.stringMatching(/programs.demo$/),
+  });
   expect(JSON.parse(output)).toEqual({ experiment: 'demo', full: true, seed: 7, ...FINDINGS });
 });
 
 test('graph files are found at any depth, each once, and read only when asked for', () => {
   const root = join(folder, 'graphs');
-  const names = ['zoo/a/Net.gml', 'zoo/b/Net.graphml', 'zoo/a/Old.gml', '1221/weights.intra', '7.bb.new', 'notes.txt', 'LICENSE'];
+  const names = [
+    'zoo/a/Net.gml',
+    'zoo/b/Net.graphml',
+    'zoo/a/Old.gml',
+    '1221/weights.intra',
+    '7.bb.new',
+    'notes.txt',
+    'LICENSE',
+  ];
   for (const name of names) {
     mkdirSync(dirname(join(root, name)), { recursive: true });
-    writeFileSync(join(root, name), name === '7.bb.new' ? '1 2\n2 3\n' : '\0');
+    writeFileSync(join(root, name), name === '7.bb.new' ? '1 2\n2 3\n' : 'junk');
   }
   const found = findTopologies(root);
   expect(found.map(({ name, collection }) => `${collection} ${name}`)).toEqual([
@@ -64,10 +103,12 @@ test('graph files are found at any depth, each once, and read only when asked fo
     'zoo Net',
   ]);
   expect(found[1].graph().size).toBe(3);
-  expect(found[2].graph).toThrow('is not a text file');
+  expect(found[2].graph).toThrow('expected a link');
 });
 
 test('a folder that is missing or holds no graphs is refused', () => {
-  expect(() => findTopologies(join(folder, 'missing'))).toThrow(/cannot read the folder .*: no such file or directory/);
+  expect(() => findTopologies(join(folder, 'missing'))).toThrow(
+    /cannot read the folder .*: no such file or directory/,
+  );
   expect(() => findTopologies(mkdtempSync(join(folder, 'empty')))).toThrow('there are no graph files under');
 });

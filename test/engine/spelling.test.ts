@@ -27,9 +27,15 @@ test.each([
 
 test('the control plane reads back whatever a trace spells', () => {
   const groups = fc.array(fc.constantFrom(0n, 0n, 1n, 0xabcdn), { minLength: 8, maxLength: 8 });
-  const fields = fc.record({ name: fc.constantFrom('addr', 'hash', 'n'), width: fc.constantFrom(16, 32, 48, 128) });
+  const fields = fc.record({
+    name: fc.constantFrom('addr', 'hash', 'n'),
+    width: fc.constantFrom(16, 32, 48, 128),
+  });
   const property = fc.property(groups, fields, (parts, field) => {
-    const value = BigInt.asUintN(field.width, parts.reduce((whole, part) => (whole << 16n) | part));
+    const value = BigInt.asUintN(
+      field.width,
+      parts.reduce((whole, part) => (whole << 16n) | part),
+    );
     expect(parseNumber(spell(value, field))).toBe(value);
   });
   fc.assert(property, { seed: 1, numRuns: 500 });

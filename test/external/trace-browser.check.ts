@@ -23,7 +23,9 @@ test('a reader finds a packet, why it was dropped, and the lines behind it', asy
   device.loadFile(ROUTES);
   const look = async (page: Page) => {
     await page.click('[data-packet="3"] > button');
-    expect(await page.innerText('.reason')).toMatch(/mark_to_drop\(std\);\s+in action Inbound.drop, after a miss in Inbound.routes\s+router.p4:44/);
+    expect(await page.innerText('.reason')).toMatch(
+      /mark_to_drop\(std\);\s+in action Inbound.drop, after a miss in Inbound.routes\s+router.p4:44/,
+    );
     expect(await page.innerText('.code .chosen')).toContain('mark_to_drop(std);');
     if (process.env.P4EMU_SCREENSHOT) await page.screenshot({ path: process.env.P4EMU_SCREENSHOT });
 

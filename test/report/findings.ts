@@ -10,7 +10,16 @@ export const FINDINGS: Findings = {
     { name: 'every loop is found', paper: 'all', measured: '609 of 609', holds: true, required: true },
     { name: 'mean time', paper: 2.02, measured: 2.345678, holds: false, note: 'Our loops are longer.' },
   ],
-  tables: [{ title: 'Times', columns: ['graph', 'nodes', 'time'], rows: [['ring', 12, 1.5], ['</script>${x}', 1200, 2.25]] }],
+  tables: [
+    {
+      title: 'Times',
+      columns: ['graph', 'nodes', 'time'],
+      rows: [
+        ['ring', 12, 1.5],
+        ['</script>${x}', 1200, 2.25],
+      ],
+    },
+  ],
   notes: ['Built-in graphs only.'],
   plots: [
     {
@@ -28,7 +37,10 @@ export const FINDINGS: Findings = {
       kind: 'scatter',
       x: { label: 'bits' },
       y: { label: 'false positives', log: true },
-      series: [1, 2, 3].map((power) => ({ name: `threshold ${power}`, points: curve(8, (x) => 2 ** (-x * power)) })),
+      series: [1, 2, 3].map((power) => ({
+        name: `threshold ${power}`,
+        points: curve(8, (x) => 2 ** (-x * power)),
+      })),
     },
     {
       title: 'Steps',
@@ -44,7 +56,10 @@ export const FINDINGS: Findings = {
       y: { label: 'hops' },
       series: ['ours', 'paper'].map((name, extra) => ({
         name,
-        points: ['ring', 'line', 'fat tree', '</script>${x}'].map((graph): Point => [graph, graph.length + extra]),
+        points: ['ring', 'line', 'fat tree', '</script>${x}'].map((graph): Point => [
+          graph,
+          graph.length + extra,
+        ]),
       })),
     },
   ],

@@ -32,8 +32,8 @@ const ADDRESSES: Record<number, ((value: bigint) => string) | undefined> = {
 // P4 has no address types, so the words in a field's own name have to tell.
 const ADDRESS_WORD =
   /\b(\w*addr(ess)?|[sdv]?ip(v?[46])?|[sd]?mac|src|dst|source|dest(ination)?|[st][ph]a|nhop|gateway)\b/;
-const NUMBER_WORD = /\b(id|idx|index|count|port|len|length|size|time|timestamp|hash|node|switch|type)\b/;
-const PATTERN_WORD = /\b(\w*checksum|c?k?sum|crc\d*|hash|mask|bitmap|flags|ether ?type|eth ?type)\b/;
+const NUMBER_WORD = /\b(id|idx|index|count|port|len|length|size|time|ts|\w*stamp|hash|node|switch|type)\b/;
+const PATTERN_WORD = /\b(\w*checksum|ck?sum|crc\d*|hash|mask|bitmap|flags|ether ?type|eth ?type)\b/;
 
 type Style = 'address' | 'hexadecimal' | 'decimal';
 const styles = new WeakMap<Spelt, Style>();
