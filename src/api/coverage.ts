@@ -42,6 +42,8 @@ export class Coverage {
   constructor(original: Program) {
     const { pipeline } = original.build;
     for (const table of pipeline.resources.filter((resource) => resource.kind === 'table')) {
+      // A chip's own settings are tables too, but no part of the program.
+      if (table.details?.fixed) continue;
       this.#lookups.set(table, { rows: new Float64Array(1) });
       for (const { name, at } of table.actions) this.#actions.set(name, { at, runs: 0 });
     }
@@ -58,7 +60,8 @@ export class Coverage {
     const withProbe = (statement: Statement): Statement => {
       const { at } = statement;
       if (statement.kind === 'apply') {
-        const counts = this.#lookups.get(statement.table)!;
+        const counts = this.#lookups.get(statement.table);
+        if (!counts) return statement;
         const count = (lanes: Int32Array): void =>
           void (counts.rows = withRoom(counts.rows, lanes[0] + 1))[lanes[0]]++;
         return {

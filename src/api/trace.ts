@@ -3,7 +3,13 @@ import type { Build } from '../arch/architecture.js';
 import type { ParkedPacket, PathEvent } from '../arch/chassis.js';
 import type { Device } from '../arch/device.js';
 import { hexOf, lineAt, spell } from '../engine/interpreter/spelling.js';
-import type { PacketTrace, TraceCause, TraceOutcome, TraceStep } from '../engine/interpreter/trace.js';
+import {
+  allSteps,
+  type PacketTrace,
+  type TraceCause,
+  type TraceOutcome,
+  type TraceStep,
+} from '../engine/interpreter/trace.js';
 import { Tracer, type Recorder } from '../engine/interpreter/tracer.js';
 import type { PacketBuffer, Step } from '../engine/machine.js';
 import type { Notice } from '../externs/notices.js';
@@ -167,6 +173,10 @@ class Follower {
 
   /** The last write to the first deciding variable that is not zero, or else to the last one. */
   #causeOf(leg: Leg, turn: keyof NonNullable<Build['decidedBy']>): TraceCause | undefined {
+    if (turn === 'parser') {
+      const reject = allSteps(leg.steps).findLast((step) => step.kind === 'reject');
+      return reject && { field: 'error', value: reject.error, at: reject.at };
+    }
     const { machine } = this.device.chassis;
     const candidates = (this.decidedBy[turn] ?? []).map((variable) => ({
       variable,

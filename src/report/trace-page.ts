@@ -1,12 +1,11 @@
 /** Traces as one HTML page: the packets, the steps of the chosen one, and the source beside them. */
 import { sourceOf } from '../engine/interpreter/spelling.js';
-import type { PacketTrace, SourceLine } from '../engine/interpreter/trace.js';
+import { allSteps, type PacketTrace, type SourceLine } from '../engine/interpreter/trace.js';
 import { plural } from '../syntax/diagnostics.js';
 import type { SourceText } from '../syntax/source.js';
 import { badge, html, page, type Content, type Html, type Tone } from './html.js';
 import { TRACE_SCRIPT, TRACE_STYLE } from './trace-page-assets.js';
 import {
-  allSteps,
   causeContext,
   causeText,
   duration,
@@ -19,7 +18,7 @@ import {
   type Row,
 } from './trace-rows.js';
 
-/** A browser opens a page of this size in about a second. */
+/** A larger page is slow to open and to filter. */
 const MAX_PACKETS = 1000;
 const MAX_CHARACTERS = 20_000_000;
 /** Of a longer file, the page holds only the lines around those that it points to. */

@@ -1,11 +1,12 @@
 /** The wording of a trace, which the text and the page share. */
-import type {
-  PacketTrace,
-  SourceLine,
-  TraceCause,
-  TraceField,
-  TraceOutcome,
-  TraceStep,
+import {
+  allSteps,
+  type PacketTrace,
+  type SourceLine,
+  type TraceCause,
+  type TraceField,
+  type TraceOutcome,
+  type TraceStep,
 } from '../engine/interpreter/trace.js';
 import { plural } from '../syntax/diagnostics.js';
 import type { Tone } from './html.js';
@@ -154,7 +155,7 @@ function rowOf(step: TraceStep, inner: readonly Row[]): Row {
         fields: step.fields,
       };
     case 'lookahead':
-      return { label, result: step.value };
+      return { label, text: step.field, result: step.value };
     case 'advance':
       return { label, text: plural(step.length, 'byte') };
     case 'reject':
@@ -236,9 +237,6 @@ export function verdictsOf(outcomes: readonly TraceOutcome[]): { text: string; t
   ];
 }
 
-export const allSteps = (steps: readonly TraceStep[] = []): TraceStep[] =>
-  steps.flatMap((step) => [step, ...allSteps(step.steps)]);
-
 /** The headers that the first parser found, and the innermost pair of addresses among them. */
 export function summaryOf({ steps }: PacketTrace): { headers: string; addresses: string } {
   const parser = steps.find((step) => step.kind === 'call' && step.of === 'parser');
@@ -248,6 +246,7 @@ export function summaryOf({ steps }: PacketTrace): { headers: string; addresses:
   const pair = extracts
     .map(({ fields }) => [addressIn(fields, /src|source/i), addressIn(fields, /dst|dest/i)])
     .findLast(([from, to]) => from && to);
-  const names = extracts.map(({ header }) => header.replace(/^[^.]*\.|\[\d+\]/g, ''));
+  // A header outside any struct is one that the chip puts in front of the packet.
+  const names = extracts.flatMap(({ header }) => /\.([^[]*)/.exec(header)?.[1] ?? []);
   return { headers: [...new Set(names)].join(' / '), addresses: pair?.join(' → ') ?? '' };
 }

@@ -49,7 +49,7 @@ test('a reader finds a packet, why it was dropped, and the lines behind it', asy
     await page.fill('nav input', 'nothing like this');
     expect(await page.innerText('article')).toBe('No packet to show.');
   };
-  await inBrowser(pageOf(device, ROUTER, FRAMES), look, { width: 1360, height: 720 });
+  await inBrowser(pageOf(device, ROUTER, FRAMES), look, { width: 1480, height: 780 });
 });
 
 test('names and strings stay text', async () => {

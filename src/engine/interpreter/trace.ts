@@ -42,13 +42,14 @@ export type TraceOutcome =
   | { kind: 'error'; message: string };
 
 export type TraceStep = { at?: SourceLine; steps?: TraceStep[] } &
-  /** `of` is parser, control, action, function or an extern's type. `data` came from a table's entry. */
+  /** `of` is parser, control, action, function or extern. `data` came from a table's entry. */
   (
     | { kind: 'call'; of: string; name: string; data?: TraceField[] }
     | { kind: 'state'; name: string }
     /** Offsets and lengths are in bytes. */
     | { kind: 'extract'; header: string; offset: number; length: number; fields: TraceField[] }
-    | { kind: 'lookahead'; value: string }
+    /** A lookahead of a struct or header is a step for each `field`. */
+    | { kind: 'lookahead'; field?: string; value: string }
     | { kind: 'advance'; length: number }
     | { kind: 'reject'; error?: string; remaining: number }
     | { kind: 'exit' }
@@ -84,6 +85,10 @@ export type TraceStep = { at?: SourceLine; steps?: TraceStep[] } &
     | { kind: 'queue'; port: number; ahead: number; waited: number }
     | TraceOutcome
   );
+
+/** Each step and those inside it, outer ones first. */
+export const allSteps = (steps: readonly TraceStep[] = []): TraceStep[] =>
+  steps.flatMap((step) => [step, ...allSteps(step.steps)]);
 
 export interface PacketTrace {
   /** Counted from 1, in order of arrival. */

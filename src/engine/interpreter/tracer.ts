@@ -24,7 +24,7 @@ export interface Recorder {
 /** Operations that p4emu adds to a program. */
 const BOOKKEEPING = ['notice', 'cover'];
 /** Blocks that mark a stretch of code for the resource model, and are no step of their own. */
-const WRAPPERS = ['extern', 'call', 'annotation'];
+const WRAPPERS = ['call', 'annotation'];
 const COLOURS = ['green', 'yellow', 'red'];
 
 const isValidity = (variable: Variable): boolean => variable.header?.valid === variable;
@@ -34,6 +34,13 @@ const isVisible = (variable: Variable): boolean =>
 
 const nameOfAlgorithm = (algorithm: HashAlgorithm): string =>
   algorithm.kind === 'crc' ? `crc${algorithm.width}` : algorithm.kind;
+
+/** A control that does nothing is left out, and the one thing that a simple extern does stands for it. */
+function isWorthNaming(kind: string, steps: readonly TraceStep[]): boolean {
+  if (kind === 'extern')
+    return steps.filter((step) => step.kind !== 'assign' && step.kind !== 'notice').length > 1;
+  return kind === 'action' || steps.length > 0;
+}
 
 export class Tracer extends Interpreter {
   #steps: TraceStep[];
@@ -99,7 +106,11 @@ export class Tracer extends Interpreter {
       case 'peek': {
         proceed();
         const { target } = statement;
-        this.#add(at, () => ({ kind: 'lookahead', value: hexadecimal(this.get(target), target.width) }));
+        this.#add(at, () => ({
+          kind: 'lookahead',
+          field: target.name.split('.').slice(1).join('.') || undefined,
+          value: hexadecimal(this.get(target), target.width),
+        }));
         return;
       }
       case 'advance':
@@ -186,7 +197,7 @@ export class Tracer extends Interpreter {
     this.#depth++;
     const jump = this.#inside(step, proceed);
     this.#depth--;
-    if (step?.steps?.length === 0 && kind !== 'action') this.#steps.pop();
+    if (step && !isWorthNaming(kind, step.steps!)) this.#steps.splice(-1, 1, ...step.steps!);
     [this.#within, this.#hidden] = [within, hidden];
     return jump;
   }
