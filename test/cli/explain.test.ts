@@ -56,7 +56,6 @@ test('--trace prints each step beside its source line', () => {
       router.p4:80     set meta.seen = 0 (unchanged)
       router.p4:81     write Inbound.flows[273] = 1 (was 0)
       router.p4:82     if meta.seen == 0 → true (meta.seen = 0)
-      router.p4:83     digest new_flow_t(srcAddr = 10.0.1.1, port = 443)
       router.p4:84     table Inbound.routes → hit
                          key hdr.ipv4.dstAddr = 10.0.2.2
       routes.txt:2       entry 10.0.2.0/24 (handle 1)
@@ -70,6 +69,7 @@ test('--trace prints each step beside its source line', () => {
       routes.txt:4       nearest * 23->23 (handle 0)
                            but hdr.ports.dst is 443, above 23->23
                          action NoAction()
+      router.p4:83   digest new_flow_t(srcAddr = 10.0.1.1, port = 443)
                      forward to port 2
       router.p4:50     because std.egress_spec = port; (in action Inbound.forward, after a hit in Inbound.routes)
       router.p4:90   control Outbound
@@ -106,7 +106,6 @@ test('--trace prints each step beside its source line', () => {
       router.p4:80    set meta.seen = 0 (unchanged)
       router.p4:81    write Inbound.flows[241] = 1 (was 0)
       router.p4:82    if meta.seen == 0 → true (meta.seen = 0)
-      router.p4:83    digest new_flow_t(srcAddr = 10.0.1.7, port = 443)
       router.p4:84    table Inbound.routes → miss
                         key hdr.ipv4.dstAddr = 10.0.3.3
       routes.txt:2      nearest 10.0.2.0/24 (handle 1)
@@ -118,6 +117,7 @@ test('--trace prints each step beside its source line', () => {
       routes.txt:4      nearest * 23->23 (handle 0)
                           but hdr.ports.dst is 443, above 23->23
                         action NoAction()
+      router.p4:83  digest new_flow_t(srcAddr = 10.0.1.7, port = 443)
                     dropped in ingress
       router.p4:44    because mark_to_drop(std); (in action Inbound.drop, after a miss in Inbound.routes)"
   `);
