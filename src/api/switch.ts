@@ -7,6 +7,7 @@ import { loadEntries } from '../control/load.js';
 import { ProfileHandle } from '../control/profile-handle.js';
 import type { LoadResult } from '../control/reading.js';
 import { TableHandle } from '../control/table-handle.js';
+import { requireWhole } from '../control/values.js';
 import { compiledEngine } from '../engine/compiled/compile.js';
 import { interpreterEngine } from '../engine/interpreter/interpreter.js';
 import { PacketBuffer } from '../engine/machine.js';
@@ -17,6 +18,7 @@ import { fail, plural, suggest } from '../syntax/diagnostics.js';
 import { placeOf, SourceText } from '../syntax/source.js';
 import type { Program } from './program.js';
 
+const MAX_QUEUES = 32;
 const ENGINES = { compiled: compiledEngine, interpreter: interpreterEngine };
 export type EngineName = keyof typeof ENGINES;
 
@@ -24,6 +26,8 @@ export interface SwitchOptions {
   engine?: EngineName;
   /** For `random`. */
   seed?: number;
+  /** How many queues each port has, as simple_switch's `--priority-queues`. By default, one. */
+  priorityQueues?: number;
   /** @internal Shared by the switches of a network. */
   clock?: Clock;
 }
@@ -74,7 +78,7 @@ export class Switch {
 
   constructor(
     readonly program: Program,
-    { engine = 'compiled', seed = 0, clock = new Clock() }: SwitchOptions = {},
+    { engine = 'compiled', seed = 0, priorityQueues = 1, clock = new Clock() }: SwitchOptions = {},
   ) {
     if (!Object.hasOwn(ENGINES, engine))
       fail(`no engine named '${engine}'`, undefined, suggest(engine, Object.keys(ENGINES)));
@@ -88,6 +92,12 @@ export class Switch {
         void this.#sent.push({ port, bytes: room.buffer.bytes.slice(0, length), time: clock.now }),
     };
     this.device = new Device(program.build, program.machine, { engine: ENGINES[engine], clock, seed, sink });
+    this.device.chassis.priorityQueues = requireWhole(
+      priorityQueues,
+      'the number of priority queues',
+      MAX_QUEUES,
+      1,
+    );
     this.plane = new ControlPlane(this.device);
   }
 
@@ -158,9 +168,9 @@ export class Switch {
     this.device.chassis.replication.setSession(id, session);
   }
 
-  /** Sets the queue before one port's egress, or all of them. */
-  setQueue(settings: QueueSettings, port?: number): void {
-    this.plane.setQueue(settings, port);
+  /** Sets the queues before the egress of one port or all, for one priority or all. */
+  setQueue(settings: QueueSettings, port?: number, priority?: number): void {
+    this.plane.setQueue(settings, port, priority);
   }
 
   /** The listener runs once the packet that caused the digest is done, so it may send packets itself. */

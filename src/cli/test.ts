@@ -10,6 +10,7 @@ import {
   engineOption,
   jsonOption,
   seedOption,
+  wholeNumber,
   withExample,
   withPreprocessorFlags,
   type PreprocessorFlags,
@@ -21,6 +22,7 @@ interface TestFlags extends PreprocessorFlags {
   entries?: string[];
   engine: EngineName;
   seed: number;
+  priorityQueues: number;
   json?: boolean;
 }
 
@@ -30,6 +32,7 @@ export function define(command: Command): void {
     .argument('<program.p4>')
     .argument('[test.stf]', "the test; by default, the program's name with .stf")
     .option('--entries <file>', 'table entries to load first', collect)
+    .option('--priority-queues <n>', 'how many queues each port has', wholeNumber, 1)
     .addOption(engineOption())
     .addOption(seedOption())
     .addOption(jsonOption());
@@ -42,7 +45,7 @@ function test(path: string, given: string | undefined, flags: TestFlags): void {
   const source = readSource(given ?? `${path.replace(/\.p4$/i, '')}.stf`);
   let isFirst = true;
   const result = runStf(() => {
-    const device = new Switch(program, { engine: flags.engine, seed: flags.seed });
+    const device = new Switch(program, flags);
     const warnings = (flags.entries ?? []).flatMap((file) => device.loadFile(file).warnings);
     if (isFirst) printDiagnostics(warnings);
     isFirst = false;

@@ -1,7 +1,7 @@
 import type { Device } from '../arch/device.js';
 import type { Replication } from '../arch/replication.js';
 import type { Resource, ResourceOf, TableAction } from '../ir/resources.js';
-import { fail } from '../syntax/diagnostics.js';
+import { fail, plural } from '../syntax/diagnostics.js';
 import type { ProfileState } from '../tables/profile-state.js';
 import type { TableState } from '../tables/table-state.js';
 import { CounterHandle, MeterHandle, RegisterHandle } from './array-handles.js';
@@ -82,16 +82,22 @@ export class ControlPlane {
     return new MeterHandle(this.device.state.of(meter), this.#ownerOf(meter));
   }
 
-  /** Sets one port's queue, or all. */
-  setQueue({ depth, packetsPerSecond }: QueueSettings, port?: number): void {
+  /** Sets the queues of one port or all, and of one priority or all. */
+  setQueue(settings: QueueSettings, port?: number, priority?: number): void {
+    const { chassis } = this.device;
+    const { depth, packetsPerSecond } = settings;
     if (port !== undefined) this.replication.requirePort(port);
+    if (
+      priority !== undefined &&
+      !(Number.isInteger(priority) && priority >= 0 && priority < chassis.priorityQueues)
+    ) {
+      const message = `there is no priority ${priority}: a port has ${plural(chassis.priorityQueues, 'queue')}`;
+      fail(message, undefined, 'raise their number with --priority-queues');
+    }
     if (depth !== undefined) requireWhole(depth, "a queue's depth", Number.MAX_SAFE_INTEGER);
     if (packetsPerSecond !== undefined && !(packetsPerSecond > 0)) fail("a queue's rate must be above 0");
-    for (let each = port ?? 0; each <= (port ?? this.replication.portCount - 1); each++) {
-      const queue = this.device.chassis.queue(each);
-      if (depth !== undefined) queue.depth = depth;
-      if (packetsPerSecond !== undefined) queue.packetsPerSecond = packetsPerSecond;
-    }
+    for (let each = port ?? 0; each <= (port ?? this.replication.portCount - 1); each++)
+      chassis.queue(each).configure(settings, priority);
   }
 
   /** What bmv2's `reset_state` resets: all but mirror sessions, queues and CRC parameters. */

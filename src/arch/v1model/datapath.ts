@@ -1,5 +1,5 @@
 /** The packet paths of bmv2's simple_switch (behavioral-model, docs/simple_switch.md). */
-import type { PacketBuffer } from '../../engine/machine.js';
+import type { Machine, PacketBuffer } from '../../engine/machine.js';
 import type { Variable } from '../../ir/ir.js';
 import { laneCount } from '../../ir/lanes.js';
 import type { Position } from '../../syntax/source.js';
@@ -11,6 +11,20 @@ import { DROP_PORT, InstanceType, NO_LIMIT, type V1Layout } from './requests.js'
 
 export const ROUTINES = ['reset', 'resetMetadata', 'parser', 'ingress', 'egress', 'deparser'] as const;
 const [RESET, RESET_METADATA, PARSER, INGRESS, EGRESS, DEPARSER] = ROUTINES.keys();
+
+function lanesIn(machine: Machine, { variables, requestSites }: V1Layout) {
+  const lanesOf = (variable: Variable): number[] =>
+    Array.from({ length: laneCount(variable.width) }, (_, lane) => machine.laneOf(variable) + lane);
+  const first = Object.entries(variables).map(([name, variable]) => [name, machine.laneOf(variable)]);
+  return {
+    at: { ...Object.fromEntries(first) } as Record<keyof typeof variables, number>,
+    fieldLists: requestSites.map((site) => site.preserved.flatMap(lanesOf)),
+    original: new Int32Array(machine.layout.carried),
+  };
+}
+
+/** The switches of a network share these, which spares the cache. */
+const sharedLanes = new WeakMap<Machine, ReturnType<typeof lanesIn>>();
 
 export class V1Datapath implements Datapath {
   readonly #frame: Int32Array;
@@ -29,15 +43,11 @@ export class V1Datapath implements Datapath {
   ) {
     const { machine, state } = chassis;
     this.#frame = machine.frame;
-    const lanes = Object.entries(layout.variables).map(([name, variable]) => [
-      name,
-      machine.laneOf(variable),
-    ]);
-    this.#at = { ...Object.fromEntries(lanes) };
-    const lanesOf = (variable: Variable): number[] =>
-      Array.from({ length: laneCount(variable.width) }, (_, lane) => machine.laneOf(variable) + lane);
-    this.#fieldLists = layout.requestSites.map((site) => site.preserved.flatMap(lanesOf));
-    this.#original = new Int32Array(machine.layout.carried);
+    const lanes = sharedLanes.get(machine) ?? lanesIn(machine, layout);
+    sharedLanes.set(machine, lanes);
+    this.#at = lanes.at;
+    this.#fieldLists = lanes.fieldLists;
+    this.#original = lanes.original;
     this.#missingSessions = new Unconfigured(state.notices, 'mirror session', 'no clone was made');
     this.#missingGroups = new Unconfigured(state.notices, 'multicast group', 'no copy was sent');
     chassis.reenter = (port) => this.#arrive(port);
@@ -181,8 +191,8 @@ export class V1Datapath implements Datapath {
 
   readonly #enqueue = (port: number): void => {
     const { chassis } = this;
-    // By default, bmv2 gives a port one queue.
-    if (this.#frame[this.#at.priority] !== 0) return chassis.drop('no such queue');
+    chassis.priority = this.#frame[this.#at.priority];
+    if (chassis.priority >= chassis.priorityQueues) return chassis.drop('no such queue');
     this.#frame[this.#at.enq_timestamp] = chassis.state.clock.microseconds;
     this.#frame[this.#at.enq_qdepth] = chassis.queueDepth(port);
     if (chassis.passQueue(port, this.#egress)) this.#egress(port);
@@ -192,6 +202,7 @@ export class V1Datapath implements Datapath {
     const { chassis } = this;
     const frame = this.#frame;
     const at = this.#at;
+    chassis.priority = frame[at.qid] = frame[at.priority];
     chassis.departed(port);
     this.#stamp(at.egress_global_timestamp);
     frame[at.deq_timedelta] = frame[at.egress_global_timestamp] - frame[at.enq_timestamp];

@@ -35,6 +35,8 @@ export const STANDARD_FIELDS = [
   'checksum_error',
   'parser_error',
   'priority',
+  /** Not in v1model.p4, but bmv2 sets it for those who add it. */
+  'qid',
 ] as const;
 export type StandardFields = Record<(typeof STANDARD_FIELDS)[number], Variable>;
 

@@ -17,7 +17,7 @@ import { trackGrowth } from './packet-length.js';
 import { createRequests, STANDARD_FIELDS, type StandardFields } from './requests.js';
 import { V1Traps } from './traps.js';
 
-/** Older copies of v1model.p4 lack the others. */
+/** A copy of v1model.p4 may lack the others. */
 const REQUIRED_FIELDS = STANDARD_FIELDS.slice(0, 5);
 
 function standardFields(code: Builder, standard: Value, at: Position): StandardFields {

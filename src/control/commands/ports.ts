@@ -54,8 +54,8 @@ function configuredSession(line: Line, plane: ControlPlane): number {
 }
 
 function setQueue(line: Line, plane: ControlPlane, settings: QueueSettings): void {
-  if (line.length > 3 && line.whole(3, 'a priority') !== 0) fail('a port has one queue, whose priority is 0');
-  plane.setQueue(settings, line.length > 2 ? portAt(line, plane, 2) : undefined);
+  const port = line.length > 2 ? portAt(line, plane, 2) : undefined;
+  plane.setQueue(settings, port, line.length > 3 ? line.whole(3, 'a priority') : undefined);
 }
 
 export const PORT_COMMANDS: Commands = {
