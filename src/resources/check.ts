@@ -1,0 +1,30 @@
+import type { Program } from '../api/program.js';
+import { SourceText } from '../syntax/source.js';
+import type { TargetReport } from './findings.js';
+import { estimateFpga } from './fpga/estimate.js';
+import { builtInTarget, type Target } from './targets.js';
+import { checkTofino } from './tofino/check.js';
+
+/** @internal */
+export function reportOn({ build, architecture }: Program, target: Target): TargetReport {
+  return target.kind === 'tofino'
+    ? checkTofino(build.pipeline, architecture, target)
+    : estimateFpga(build.pipeline, architecture, target);
+}
+
+/** A built-in target with some of its figures changed, as in a profile's JSON. */
+export interface TargetProfile {
+  version: 1;
+  extends: string;
+  [setting: string]: unknown;
+}
+
+/**
+ * Says whether a program fits a target: `tofino1`, `tofino2`, `xcvh580t`, `xcvu7p`, `1sg280hu` or a profile.
+ * A program that tests `__TARGET_TOFINO__` must have been compiled with it among its `defines`.
+ */
+export async function checkTarget(program: Program, target: string | TargetProfile): Promise<TargetReport> {
+  if (typeof target === 'string') return reportOn(program, builtInTarget(target));
+  const { readProfile } = await import('./profile.js');
+  return reportOn(program, readProfile(new SourceText('profile', JSON.stringify(target, null, 2))));
+}
