@@ -42,21 +42,15 @@ function checksum(instance: Instance, lowering: Lowering): Extern {
   // Only a parser uses these, so they start each packet at zero.
   const sum = read(code.temporary(16, `${name}.$sum`));
   const atOddByte = read(code.temporary(1, `${name}.$odd`));
-  const sumOf = (values: readonly Expression[], at: Position): Expression =>
-    not(
-      computeHash(
-        code,
-        unit,
-        values.map((value) => ({ value })),
-        at,
-      ),
-    );
 
   function accumulate(fields: readonly Expression[], subtract: boolean, at: Position): void {
-    const part = sumOf(fields, at);
+    const inputs = fields.map((value) => ({ value }));
+    const part = not(computeHash(code, unit, inputs, at));
     // RFC 1071: moving the data by one byte swaps the bytes of its sum.
     const placed = choose(atOddByte, concatenate(split(part, [8, 8]).reverse()), part);
-    code.assign(sum, sumOf([sum, subtract ? not(placed) : placed], at), at);
+    const [a, b] = [sum, subtract ? not(placed) : placed].map((value) => resize(value, 17));
+    const [carry, low] = split(code.hold(binary('+', a, b), at), [1, 16]);
+    code.assign(sum, binary('+', low, resize(carry, 16)), at);
     if (totalWidth(fields) % 16 !== 0) code.assign(atOddByte, binary('^', atOddByte, TRUE), at);
   }
 

@@ -117,7 +117,7 @@ export class TofinoDatapath implements Datapath {
     let lane = setting.at;
     let bitOffset = 8 * INGRESS_METADATA_BYTES;
     for (const { width } of setting.table.actions[0].parameters) {
-      if (width > 32 || lanes[lane] !== 0) putBits(buffer.bytes, bitOffset, lanes, lane, width);
+      putBits(buffer.bytes, bitOffset, lanes, lane, width);
       bitOffset += width;
       lane += laneCount(width);
     }

@@ -9,11 +9,12 @@ import { fieldOf, newVariable, unknown, type Value } from '../../semantics/value
 import type { Position } from '../../syntax/source.js';
 import { Validity } from './validity.js';
 
-/** The intrinsic fields that the datapath reads or writes. */
+/** The intrinsic fields that the datapath reads or writes, or that a trace gives as a reason. */
 export const INTRINSIC_FIELDS = [
   'global_tstamp',
   'drop_ctl',
   'resubmit_type',
+  'mirror_type',
   'mirror_io_select',
   'mtu_trunc_len',
   'ucast_egress_port',

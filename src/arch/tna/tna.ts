@@ -77,6 +77,7 @@ function decidingFields(pipelines: readonly LoweredPipeline[]): Build['decidedBy
     'no destination': port,
     multicast: groups,
     'empty multicast group': groups,
+    clone: [...of('egress', 'mirror_type'), ...of('ingress', 'mirror_type')],
     resubmit: of('ingress', 'resubmit_type'),
     'second resubmit': of('ingress', 'resubmit_type'),
   };

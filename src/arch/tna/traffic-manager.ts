@@ -2,6 +2,7 @@
 import { copyBytes, type PacketBuffer } from '../../engine/machine.js';
 import type { Chassis, ParkedPacket } from '../chassis.js';
 import type { Replica } from '../replication.js';
+import { Unconfigured } from '../traps/unconfigured.js';
 import { exists, FCS_BYTES, PORT_COUNT, type Chip } from './chip.js';
 import { Setting, type ChipTables } from './fixed-tables.js';
 import type { Stage } from './stage.js';
@@ -20,6 +21,8 @@ export class TrafficManager {
   readonly #exclusions: Setting;
   readonly #pruned: Setting;
   readonly #globalRid: Setting;
+  readonly #missingGroups: Unconfigured;
+  readonly #missingSessions: Unconfigured;
   readonly #mirrored = new Scratch();
   /** The ways to a port: through its queue to egress, or through its queue alone. */
   readonly viaEgress: Resume;
@@ -35,6 +38,8 @@ export class TrafficManager {
     this.#exclusions = new Setting(chassis.state, tables.exclusions);
     this.#pruned = new Setting(chassis.state, tables.pruned);
     this.#globalRid = new Setting(chassis.state, tables.globalRid);
+    this.#missingGroups = new Unconfigured(chassis.state.notices, 'multicast group', 'no copy was sent');
+    this.#missingSessions = new Unconfigured(chassis.state.notices, 'mirror session', 'no copy was made');
     this.viaEgress = this.#queueBefore(exits.egress);
     this.bypassing = this.#queueBefore(exits.bypass);
   }
@@ -60,6 +65,7 @@ export class TrafficManager {
     const replicas = chassis.replication.groups.get(group) ?? NO_REPLICAS;
     // Programs commonly assign group 0 to mean none.
     if (group === 0 && replicas.length === 0) return 0;
+    if (replicas === NO_REPLICAS) this.#missingGroups.count(group, undefined);
     chassis.observer?.({ kind: 'multicast', group, ports: this.#portsOf(group, replicas, ingress) });
     let copies = 0;
     let lastRid = -1;
@@ -96,6 +102,8 @@ export class TrafficManager {
     const { chassis } = this;
     const id = chassis.machine.frame[stage.at.mirrorSession];
     const session = chassis.replication.sessions.get(id);
+    // Session 0 is reserved, and programs use it to mean none.
+    if (!session && id !== 0) this.#missingSessions.count(id, undefined);
     if (!session || !chassis.mayGoRound()) return;
     chassis.observer?.({ kind: 'clone', session: id });
 

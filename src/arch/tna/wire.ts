@@ -43,12 +43,13 @@ export function putBits(
   at: number,
   width: number,
 ): void {
-  for (let done = 0; done < width;) {
-    const position = bitOffset + width - 1 - done;
-    const shift = 7 - (position & 7);
-    const count = Math.min(8 - shift, width - done, 32 - (done & 31));
-    bytes[position >> 3] |= ((lanes[at + (done >> 5)] >>> (done & 31)) & ((1 << count) - 1)) << shift;
-    done += count;
+  for (let low = 0; low < width; low += 32) {
+    let rest = lanes[at++];
+    for (let position = bitOffset + width - 1 - low; rest !== 0; position = (position & ~7) - 1) {
+      const shift = 7 - (position & 7);
+      bytes[position >> 3] |= rest << shift;
+      rest >>>= 8 - shift;
+    }
   }
 }
 
