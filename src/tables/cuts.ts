@@ -57,3 +57,19 @@ export function chooseCut(
   }
   return best?.cut;
 }
+
+function countOnes(word: number): number {
+  let count = 0;
+  for (let rest = word; rest !== 0; rest &= rest - 1) count++;
+  return count;
+}
+
+/** The lane of one entry that most keys are likely to fail on. Keys hold more zeros than ones, so a one counts for more. */
+export function mostTellingLane(values: Int32Array, masks: Int32Array, at: number, lanes: number): number {
+  let [best, bestScore] = [0, 0];
+  for (let lane = 0; lane < lanes; lane++) {
+    const score = countOnes(masks[at + lane]) + 3 * countOnes(values[at + lane] & masks[at + lane]);
+    if (score > bestScore) [best, bestScore] = [lane, score];
+  }
+  return best;
+}

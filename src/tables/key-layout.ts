@@ -41,20 +41,31 @@ export class KeyLayout {
 
   /** Writes `lanes` pairs: a value and its mask for a packed lane, a low and a high bound for a range's. */
   encode(matches: readonly Match[], first: Int32Array, second: Int32Array, at: number): void {
-    let [value, mask] = [0n, 0n];
+    for (let lane = at; lane < at + this.packedLanes; lane++) first[lane] = second[lane] = 0;
+    let low = this.packedWidth;
     for (const key of this.#packed) {
-      const match = matches[key] as Match & { kind: 'masked' };
-      const width = BigInt(this.#widths[key]);
-      value = (value << width) | match.value;
-      mask = (mask << width) | match.mask;
+      const { value, mask } = matches[key] as Match & { kind: 'masked' };
+      low -= this.#widths[key];
+      addBits(first, at, low, value);
+      addBits(second, at, low, mask);
     }
-    writeLanes(first, at, this.packedWidth, value);
-    writeLanes(second, at, this.packedWidth, mask);
     for (const { key, lane, width } of this.ranges) {
       const match = matches[key] as Match & { kind: 'range' };
       writeLanes(first, at + lane, width, match.low);
       writeLanes(second, at + lane, width, match.high);
     }
+  }
+}
+
+/** ORs a value into the lanes that start at `at`, from bit `low` up. */
+function addBits(lanes: Int32Array, at: number, low: number, value: bigint): void {
+  const shift = low & 31;
+  for (let lane = at + (low >> 5), rest = value; rest !== 0n; lane++) {
+    const isLast = rest <= 0xffffffffn;
+    const word = Number(isLast ? rest : rest & 0xffffffffn);
+    lanes[lane] |= word << shift;
+    if (shift > 0 && word >>> (32 - shift) !== 0) lanes[lane + 1] |= word >>> (32 - shift);
+    rest = isLast ? 0n : rest >> 32n;
   }
 }
 

@@ -1,6 +1,6 @@
 import { laneCount } from '../ir/lanes.js';
 import type { Match } from '../ir/resources.js';
-import { chooseCut } from './cuts.js';
+import { chooseCut, mostTellingLane } from './cuts.js';
 import type { KeyLayout } from './key-layout.js';
 import { withRoom, type Lookup } from './lookup.js';
 
@@ -10,6 +10,11 @@ export const Node = { lane: 0, shift: 1, mask: 2, rest: 3, restPriority: 4, chil
 export const Leaf = { count: 0, capacity: 1, rules: 2 } as const;
 /** The cells of a rule. It ends with a pair for each lane, as `KeyLayout.encode` writes them. */
 export const Rule = { priority: 0, row: 1, pairs: 2 } as const;
+/** A rule for a wide key ends with just its most telling lane. Only a key that passes it is compared whole. */
+export const Probe = { lane: 2, value: 3, mask: 4, size: 5 } as const;
+export const isProbed = ({ lanes }: KeyLayout): boolean => lanes > 6;
+export const ruleSizeOf = (layout: KeyLayout): number =>
+  isProbed(layout) ? Probe.size : Rule.pairs + 2 * layout.lanes;
 /** The cell that refers to the root. A reference is 0 for nothing, a node's offset, or a leaf's negated. */
 export const ROOT = 0;
 export const MAX_DEPTH = 48;
@@ -26,6 +31,9 @@ export class TreeLookup implements Lookup {
   cells = new Int32Array(16);
   /** `rebuild` must run before the next lookup. Loading many entries thus builds the tree once. */
   stale = true;
+  /** The halves of each row's pairs. */
+  firsts = new Int32Array(0);
+  seconds = new Int32Array(0);
 
   #used = 1;
   #builtFor = 0;
@@ -33,13 +41,11 @@ export class TreeLookup implements Lookup {
   readonly #rows = new Set<number>();
   readonly #ruleSize: number;
   #priorities = new Int32Array(0);
-  #firsts = new Int32Array(0);
-  #seconds = new Int32Array(0);
   /** The bits that an entry fixes; of a range, those that its bounds share. */
   #masks = new Int32Array(0);
 
   constructor(readonly layout: KeyLayout) {
-    this.#ruleSize = Rule.pairs + 2 * layout.lanes;
+    this.#ruleSize = ruleSizeOf(layout);
   }
 
   insert(row: number, matches: readonly Match[], priority: number): void {
@@ -118,7 +124,7 @@ export class TreeLookup implements Lookup {
     const { lanes, packedLanes, ranges } = this.layout;
     const at = row * lanes;
     for (let lane = 0; lane < packedLanes; lane++) {
-      if ((key[lane] & this.#seconds[at + lane]) !== this.#firsts[at + lane]) return false;
+      if ((key[lane] & this.seconds[at + lane]) !== this.firsts[at + lane]) return false;
     }
     return ranges.every(({ lane: lowest, width }) => {
       const compareWith = (bound: Int32Array): number => {
@@ -126,7 +132,7 @@ export class TreeLookup implements Lookup {
         while (lane > lowest && key[lane] === bound[at + lane]) lane--;
         return width === 0 ? 0 : (key[lane] >>> 0) - (bound[at + lane] >>> 0);
       };
-      return compareWith(this.#firsts) >= 0 && compareWith(this.#seconds) <= 0;
+      return compareWith(this.firsts) >= 0 && compareWith(this.seconds) <= 0;
     });
   }
 
@@ -134,8 +140,8 @@ export class TreeLookup implements Lookup {
     const { lanes, packedLanes, ranges } = this.layout;
     const at = row * lanes;
     (this.#priorities = withRoom(this.#priorities, row + 1))[row] = priority;
-    const firsts = (this.#firsts = withRoom(this.#firsts, at + lanes));
-    const seconds = (this.#seconds = withRoom(this.#seconds, at + lanes));
+    const firsts = (this.firsts = withRoom(this.firsts, at + lanes));
+    const seconds = (this.seconds = withRoom(this.seconds, at + lanes));
     const masks = (this.#masks = withRoom(this.#masks, at + lanes));
     this.layout.encode(matches, firsts, seconds, at);
     for (let lane = at; lane < at + packedLanes; lane++) masks[lane] = seconds[lane];
@@ -166,7 +172,7 @@ export class TreeLookup implements Lookup {
     const lane = row * this.layout.lanes + cells[node + Node.lane];
     const [shift, mask] = [cells[node + Node.shift], cells[node + Node.mask]];
     if (((this.#masks[lane] >>> shift) & mask) === mask)
-      return node + Node.children + ((this.#firsts[lane] >>> shift) & mask);
+      return node + Node.children + ((this.firsts[lane] >>> shift) & mask);
     cells[node + Node.restPriority] = Math.max(cells[node + Node.restPriority], this.#priorities[row]);
     return node + Node.rest;
   }
@@ -187,9 +193,16 @@ export class TreeLookup implements Lookup {
     const { lanes } = this.layout;
     cells[at + Rule.priority] = this.#priorities[row];
     cells[at + Rule.row] = row;
+    if (isProbed(this.layout)) {
+      const lane = mostTellingLane(this.firsts, this.#masks, row * lanes, lanes);
+      cells[at + Probe.lane] = lane;
+      cells[at + Probe.mask] = this.#masks[row * lanes + lane];
+      cells[at + Probe.value] = this.firsts[row * lanes + lane] & cells[at + Probe.mask];
+      return;
+    }
     for (let lane = 0; lane < lanes; lane++) {
-      cells[at + Rule.pairs + 2 * lane] = this.#firsts[row * lanes + lane];
-      cells[at + Rule.pairs + 2 * lane + 1] = this.#seconds[row * lanes + lane];
+      cells[at + Rule.pairs + 2 * lane] = this.firsts[row * lanes + lane];
+      cells[at + Rule.pairs + 2 * lane + 1] = this.seconds[row * lanes + lane];
     }
   }
 
@@ -199,7 +212,7 @@ export class TreeLookup implements Lookup {
     const cut =
       rows.length > LEAF_SIZE &&
       depth < MAX_DEPTH &&
-      chooseCut(rows, this.#firsts, this.#masks, this.layout.lanes);
+      chooseCut(rows, this.firsts, this.#masks, this.layout.lanes);
     if (!cut) {
       const leaf = this.#allocate(Leaf.rules + rows.length * slack * this.#ruleSize);
       this.cells[leaf + Leaf.count] = rows.length;

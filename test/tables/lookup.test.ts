@@ -12,6 +12,11 @@ interface Rule {
 }
 
 const SHAPES: [kind: string, width: number][][] = [
+  [
+    ['ternary', 120],
+    ['ternary', 100],
+    ['range', 16],
+  ],
   [['exact', 8]],
   [
     ['exact', 48],

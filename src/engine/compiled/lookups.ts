@@ -2,11 +2,14 @@
 import { laneCount } from '../../ir/lanes.js';
 import { HASH_MULTIPLIER } from '../../tables/exact.js';
 import type { KeyLayout } from '../../tables/key-layout.js';
-import { Leaf, MAX_DEPTH, Node, ROOT, Rule } from '../../tables/tree.js';
+import { isProbed, Leaf, MAX_DEPTH, Node, Probe, ROOT, Rule, ruleSizeOf } from '../../tables/tree.js';
 import { biased, laneWidth } from './bits.js';
 import type { Lanes, Module } from './writer.js';
 
 const pendingNodes = new Int32Array(MAX_DEPTH + 1);
+const wideKeys: Int32Array[] = [];
+/** One array for each length, so that tables of one shape share one function. */
+const wideKey = (lanes: number): Int32Array => (wideKeys[lanes] ??= new Int32Array(lanes));
 
 /** JavaScript for the row that `key` finds in `lookup`. */
 export function lookupCode(module: Module, layout: KeyLayout, lookup: string, key: Lanes): string {
@@ -30,9 +33,12 @@ function hashLookup(key: readonly string[]): string {
     }`;
 }
 
-/** Whether the rule at `rule` matches the key. */
-function ruleMatches({ packedLanes, ranges }: KeyLayout, key: readonly string[]): string {
-  const cell = (lane: number, second: number): string => `cells[rule + ${Rule.pairs + 2 * lane + second}]`;
+/** Whether the key matches an entry, whose pairs `cell` gives. */
+function entryMatches(
+  { packedLanes, ranges }: KeyLayout,
+  key: readonly string[],
+  cell: (lane: number, second: number) => string,
+): string {
   const masks = key
     .slice(0, packedLanes)
     .map((lane, index) => `(${lane} & ${cell(index, 1)} ^ ${cell(index, 0)})`);
@@ -53,25 +59,57 @@ function ruleMatches({ packedLanes, ranges }: KeyLayout, key: readonly string[])
   return [`(${['0', ...masks].join(' | ')}) === 0`, ...bounds].join(' && ');
 }
 
+/** How a lookup reads lane `lane` of the key, and tests the rule at `rule`. */
+function keyAccess(
+  module: Module,
+  layout: KeyLayout,
+  key: readonly string[],
+): { prologue: string; lane: string; matches: string } {
+  if (!isProbed(layout)) {
+    const lane =
+      key.reduceRight((rest, each, index) => (rest ? `lane === ${index} ? ${each} : ${rest}` : each), '') ||
+      '0';
+    return {
+      prologue: '',
+      lane,
+      matches: entryMatches(
+        layout,
+        key,
+        (index, second) => `cells[rule + ${Rule.pairs + 2 * index + second}]`,
+      ),
+    };
+  }
+  const lanes = module.constant(wideKey(key.length));
+  const probe = `(${lanes}[cells[rule + ${Probe.lane}]] & cells[rule + ${Probe.mask}]) === cells[rule + ${Probe.value}]`;
+  const whole = entryMatches(
+    layout,
+    key,
+    (index, second) => `lookup.${second ? 'seconds' : 'firsts'}[pairs + ${index}]`,
+  );
+  return {
+    prologue: `let pairs = 0; ${key.map((each, index) => `${lanes}[${index}] = ${each};`).join(' ')}`,
+    lane: `${lanes}[lane]`,
+    matches: `${probe} && (pairs = cells[rule + ${Rule.row}] * ${key.length}, ${whole})`,
+  };
+}
+
 function treeLookup(module: Module, layout: KeyLayout, key: readonly string[]): string {
   const pending = module.constant(pendingNodes);
-  const ruleSize = Rule.pairs + 2 * key.length;
-  const laneAt =
-    key.reduceRight((rest, lane, index) => (rest ? `lane === ${index} ? ${lane} : ${rest}` : lane), '') ||
-    '0';
+  const { prologue, lane, matches } = keyAccess(module, layout, key);
   return `
     if (lookup.stale) lookup.rebuild();
+    ${prologue}
     const cells = lookup.cells;
     let found = 0, best = -1, depth = 0, at = cells[${ROOT}];
     for (;;) {
       while (at > 0) {
         const lane = cells[at + ${Node.lane}];
         if (cells[at + ${Node.rest}] !== 0) ${pending}[depth++] = at;
-        at = cells[at + ${Node.children} + ((${laneAt}) >> cells[at + ${Node.shift}] & cells[at + ${Node.mask}])];
+        at = cells[at + ${Node.children} + ((${lane}) >> cells[at + ${Node.shift}] & cells[at + ${Node.mask}])];
       }
       if (at !== 0) {
-        for (let rule = ${Leaf.rules} - at, left = cells[${Leaf.count} - at]; left > 0; left--, rule += ${ruleSize}) {
-          if (!(${ruleMatches(layout, key)})) continue;
+        for (let rule = ${Leaf.rules} - at, left = cells[${Leaf.count} - at]; left > 0; left--, rule += ${ruleSizeOf(layout)}) {
+          if (!(${matches})) continue;
           const priority = cells[rule + ${Rule.priority}], row = cells[rule + ${Rule.row}];
           if (priority > best || (priority === best && row < found)) { found = row; best = priority; }
           break;
