@@ -28,12 +28,15 @@ const DICE_FACES = 256;
 /** Makes the lowest noise positive. */
 const NOISE_OFFSET = 2;
 
+export const searchTables = (settings: Settings): string[] =>
+  Array.from({ length: settings.searchTables }, (_, step) => `step${step + 1}.search`);
+
 export function entriesFor(topology: Topology, node: number, settings: Settings): TableEntries[] {
   return [
     ...forwarding(topology, node),
     { tables: ['begin.scope'], entries: scopeEntries(topology, node) },
     {
-      tables: Array.from({ length: settings.searchTables }, (_, step) => `step${step + 1}.search`),
+      tables: searchTables(settings),
       entries: searchEntries(topology, node, settings.algorithms),
     },
     ...(settings.steering ? steering(topology) : []),

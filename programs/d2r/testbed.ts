@@ -36,7 +36,7 @@ export const frameBetween = (source: number, destination: number, sourcePort?: n
 
 export class Testbed {
   readonly network: Network;
-  #failed: readonly number[] = [];
+  failed: readonly number[] = [];
 
   constructor(
     program: Program,
@@ -63,9 +63,9 @@ export class Testbed {
 
   /** Takes these links down, and brings all others up. Their ends learn of it from port-status packets. */
   fail(links: readonly number[]): void {
-    for (const link of this.#failed) this.network.links[link].up();
+    for (const link of this.failed) this.network.links[link].up();
     for (const link of links) this.network.links[link].down();
-    this.#failed = links;
+    this.failed = links;
     this.network.run();
   }
 

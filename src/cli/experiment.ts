@@ -14,6 +14,7 @@ type Systems = Record<string, { about: string; load?: () => Promise<{ experiment
 const SYSTEMS: Systems = {
   d2r: {
     about: 'routing computed in the data plane, under failures and policies',
+    load: () => import('../../programs/d2r/experiment.js'),
   },
   'hw-cp': {
     about: 'routing protocols run in the data plane',
