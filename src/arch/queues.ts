@@ -71,27 +71,6 @@ export class PortQueue<Packet> {
     this.#packetsPerSecond = packetsPerSecond ?? this.#packetsPerSecond;
   }
 
-  /** These five stand for priority 0, or for all. */
-  set depth(depth: number) {
-    this.configure({ depth });
-  }
-
-  set packetsPerSecond(packetsPerSecond: number) {
-    this.configure({ packetsPerSecond });
-  }
-
-  get idle(): boolean {
-    return this.mayPass();
-  }
-
-  get full(): boolean {
-    return this.isFull();
-  }
-
-  get waiting(): { length: number } {
-    return this.#level(0);
-  }
-
   /** Whether a packet may go straight to egress. */
   mayPass(priority = 0): boolean {
     const { now } = this.clock;

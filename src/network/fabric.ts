@@ -75,9 +75,13 @@ export class Fabric {
   /** The first loop and the first storm. */
   readonly warnings = new Map<string, string>();
   hops = 0;
-  recirculations = 0;
+  /** The frame that a program is writing. */
+  lastTaken: Transit | undefined = undefined;
   /** Repetitions with no end. */
   endless = 0;
+  /** Hears how many hops the loops and storms so far have taken. */
+  onRunaway: ((hops: number) => void) | undefined = undefined;
+  #runawayHops = 0;
   readonly #spare: Transit[] = [];
   #lastId = 0;
 
@@ -90,13 +94,17 @@ export class Fabric {
   }
 
   newPacket(node: NetworkNode, owner?: Origin['owner']): Packet {
-    return new Packet({ id: ++this.#lastId, sentAt: this.clock.now, crossings: 0, owner }, undefined, node);
+    return new Packet(
+      { id: ++this.#lastId, sentAt: this.clock.now, crossings: 0, counted: 0, owner },
+      undefined,
+      node,
+    );
   }
 
   take(capacity: number): Transit {
     const transit = this.#spare.pop() ?? new Transit(this.#arrive);
     if (transit.buffer.bytes.length < capacity) transit.buffer = PacketBuffer.ofSize(capacity + 128);
-    return transit;
+    return (this.lastTaken = transit);
   }
 
   /** A transit that holds a copy of the bytes. */
@@ -128,11 +136,11 @@ export class Fabric {
     this.release(transit);
   }
 
-  drop(packet: Packet, reason: string, port?: number): void {
+  drop(packet: Packet, reason: string, port?: number, because?: Drop): void {
     this.drops.set(reason, (this.drops.get(reason) ?? 0) + 1);
     const { owner } = packet.origin;
     if (!owner && this.dropListeners.size === 0) return;
-    const drop = { packet, node: packet.node, port, reason, time: this.clock.now };
+    const drop = { packet, node: packet.node, port, reason, time: this.clock.now, because };
     owner?.lost(drop);
     for (const listener of this.dropListeners) listener(drop);
   }
@@ -202,5 +210,8 @@ export class Fabric {
       );
     }
     this.discard(transit, reason, wire.fromPort);
+    this.#runawayHops += crossings - packet.origin.counted;
+    packet.origin.counted = crossings;
+    this.onRunaway?.(this.#runawayHops);
   }
 }

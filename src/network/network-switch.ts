@@ -8,7 +8,7 @@ import type { Link } from './link.js';
 import type { NetworkNode, Packet } from './packet.js';
 
 export interface NetworkSwitchOptions extends SwitchOptions {
-  /** Where packet-in, packet-out, port-status and generated packets pass. 510 unless given. */
+  /** Where packet-in, packet-out, port-status and generated packets pass. Unless given, the chip's, or 510. */
   cpuPort?: number;
   /**
    * Whether the program gets a packet on its CPU port when one of its ports goes down or comes up: EtherType
@@ -26,9 +26,6 @@ export interface PacketGenerator extends Repetition {
 
 const DEFAULT_CPU_PORT = 510;
 
-/** The chassis hands a packet's tag on to its copies, without looking at it. */
-type Tagged = Omit<Chassis, 'tag'> & { tag: Packet };
-
 /** A switch in a network. Its listeners may write entries and inject packets. */
 export class NetworkSwitch extends Switch implements NetworkNode {
   readonly kind = 'switch';
@@ -40,31 +37,23 @@ export class NetworkSwitch extends Switch implements NetworkNode {
   /** @internal */
   readonly wires: (Wire | undefined)[] = [];
   readonly #fabric: Fabric;
-  readonly #chassis: Tagged;
+  readonly #chassis: Chassis;
   readonly #packetInListeners: ((bytes: Uint8Array, packet: Packet) => void)[] = [];
   readonly #portListeners: ((port: number, up: boolean) => void)[] = [];
   #isUp = true;
-  /** The frame that the program is writing. */
-  #outgoing: Transit | undefined;
 
   /** @internal */
   constructor(fabric: Fabric, name: string, index: number, program: Program, options: NetworkSwitchOptions) {
     super(program, { ...options, clock: fabric.clock });
-    const { cpuPort = DEFAULT_CPU_PORT, portStatus } = options;
+    const { cpuPort = program.build.cpuPort ?? DEFAULT_CPU_PORT, portStatus } = options;
     this.name = name;
     this.index = index;
     this.cpuPort = cpuPort;
     this.#fabric = fabric;
-    const chassis = (this.#chassis = this.device.chassis as unknown as Tagged);
+    const chassis = (this.#chassis = this.device.chassis);
     chassis.replication.requirePort(cpuPort);
-    chassis.sink = {
-      open: (_port, capacity) => (this.#outgoing = fabric.take(capacity)),
-      close: (port, length) => this.#emit(port, length),
-    };
-    chassis.observer = (event) => {
-      if (event.kind === 'drop') fabric.drop(chassis.tag, event.reason);
-      else if (event.kind === 'recirculate' || event.kind === 'resubmit') fabric.recirculations++;
-    };
+    chassis.sink = this;
+    chassis.onDrop = (reason) => fabric.drop(chassis.tag as Packet, reason);
     const statusFrame = portStatus === true ? portStatusFrame : portStatus;
     if (statusFrame) this.onPortStatus((port, up) => this.packetOut(statusFrame(port, up)));
   }
@@ -83,14 +72,20 @@ export class NetworkSwitch extends Switch implements NetworkNode {
 
   /** A frame arrives on the port at the present time, once the network runs. Returns its packet's id. */
   inject(port: number, bytes: Uint8Array): number {
-    const fabric = this.#fabric;
     this.#chassis.replication.requirePort(port);
-    const transit = fabric.load(bytes, fabric.newPacket(this));
+    const packet = this.#fabric.newPacket(this);
+    this.admit(port, bytes, packet);
+    return packet.id;
+  }
+
+  /** @internal */
+  admit(port: number, bytes: Uint8Array, packet: Packet): void {
+    const fabric = this.#fabric;
+    const transit = fabric.load(bytes, packet);
     fabric.clock.at(fabric.clock.now, () => {
       this.accept(port, transit);
       fabric.release(transit);
     });
-    return transit.packet.id;
   }
 
   /** Injects a frame on the CPU port. */
@@ -147,6 +142,8 @@ export class NetworkSwitch extends Switch implements NetworkNode {
   /** @internal */
   attach(wire: Wire, queueDepth: number | undefined): void {
     this.wires[wire.fromPort] = wire;
+    // A port with a cable does not recirculate.
+    this.#chassis.loopbackPorts.delete(wire.fromPort);
     if (wire.bandwidth !== Infinity) this.#chassis.queue(wire.fromPort).bitsPerSecond = wire.bandwidth;
     if (queueDepth !== undefined) this.#chassis.queue(wire.fromPort).configure({ depth: queueDepth });
   }
@@ -156,11 +153,17 @@ export class NetworkSwitch extends Switch implements NetworkNode {
     for (const listener of this.#portListeners) listener(port, up);
   }
 
-  #emit(port: number, length: number): void {
+  /** @internal */
+  open(_port: number, capacity: number): Transit {
+    return this.#fabric.take(capacity);
+  }
+
+  /** @internal */
+  close(port: number, length: number): void {
     const fabric = this.#fabric;
-    const transit = this.#outgoing!;
+    const transit = fabric.lastTaken!;
     transit.length = length;
-    transit.packet = this.#chassis.tag;
+    transit.packet = this.#chassis.tag as Packet;
     const wire = this.wires[port];
     if (wire) fabric.transmit(wire, transit);
     else if (port === this.cpuPort) this.#packetIn(transit);

@@ -142,6 +142,10 @@ export class Network {
     return link;
   }
 
+  node(name: string): NetworkSwitch | Host {
+    return this.#nodes.get(name) ?? missing('node', name, this.#nodes.values());
+  }
+
   switch(name: string): NetworkSwitch {
     const node = this.#nodes.get(name);
     return node?.kind === 'switch' ? node : missing('switch', name, this.switches);
@@ -154,11 +158,7 @@ export class Network {
 
   /** The first link between two nodes. */
   link(a: Node | string, b: Node | string): Link {
-    const [from, to] = [a, b].map((node) =>
-      typeof node === 'string'
-        ? (this.#nodes.get(node) ?? missing('node', node, this.#nodes.values()))
-        : node,
-    );
+    const [from, to] = [a, b].map((node) => (typeof node === 'string' ? this.node(node) : node));
     const wire = from.wires.find((each) => each?.to === to);
     return wire ? from.links.get(wire.fromPort)! : fail(`${from.name} has no link to ${to.name}`);
   }
@@ -189,10 +189,9 @@ export class Network {
 
   /** Injects a frame, runs the network as `run` does, and tells what became of the frame and its copies. */
   follow(node: NetworkSwitch, port: number, bytes: Uint8Array, until?: number): Journey {
-    const { fabric } = this;
     const id = node.inject(port, bytes);
     const journey: Journey = { deliveries: [], drops: [], recirculations: 0 };
-    const before = fabric.recirculations;
+    const before = this.#recirculations();
     const stops = [
       this.onDelivery((arrival) => arrival.packet.id === id && journey.deliveries.push(arrival)),
       this.onDrop((drop) => drop.packet.id === id && journey.drops.push(drop)),
@@ -202,7 +201,7 @@ export class Network {
     } finally {
       for (const stop of stops) stop();
     }
-    journey.recirculations = fabric.recirculations - before;
+    journey.recirculations = this.#recirculations() - before;
     return journey;
   }
 
@@ -221,8 +220,13 @@ export class Network {
   }
 
   statistics(): NetworkStatistics {
-    const { hops, drops, recirculations, warnings } = this.fabric;
+    const { hops, drops, warnings } = this.fabric;
+    const recirculations = this.#recirculations();
     return { hops, drops: Object.fromEntries(drops), recirculations, warnings: [...warnings.values()] };
+  }
+
+  #recirculations(): number {
+    return this.switches.reduce((sum, each) => sum + each.device.chassis.recirculations, 0);
   }
 
   #add<T extends Node>(list: T[], node: T): T {

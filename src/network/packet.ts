@@ -8,14 +8,34 @@ export interface NetworkNode {
   readonly index: number;
 }
 
+export const NETWORK_DROP_REASONS = [
+  'no link',
+  'link down',
+  'link loss',
+  'switch down',
+  'no controller',
+  'forwarding loop',
+  'broadcast storm',
+  'no route',
+  'no ARP reply',
+] as const;
+
+export interface Owner {
+  lost(drop: Drop): void;
+  /** With this, any host that the packet reaches takes it, whatever its addresses. */
+  reached?(packet: Packet, length: number, now: number): void;
+}
+
 /** What all the copies of one packet share. */
 export interface Origin {
   readonly id: number;
   readonly sentAt: number;
   /** Links that the packet and its copies have crossed. */
   crossings: number;
-  /** The flow or ping that wants to hear of a loss. */
-  readonly owner: { lost(drop: Drop): void } | undefined;
+  /** Those of them that are known to belong to a loop or a storm. */
+  counted: number;
+  /** The flow or ping that it belongs to. */
+  readonly owner: Owner | undefined;
 }
 
 /** A packet at one node of its way. Copies that a switch makes, and what they turn into, keep its `id`. */
@@ -71,8 +91,10 @@ export interface Drop {
   readonly port?: number;
   /**
    * A switch's own reason, such as `ingress` or `queue full`, or `no link`, `link down`, `link loss`,
-   * `switch down`, `forwarding loop`, `broadcast storm`, `no route` or `no ARP reply`.
+   * `switch down`, `no controller`, `forwarding loop`, `broadcast storm`, `no route` or `no ARP reply`.
    */
   readonly reason: string;
+  /** @internal For `no ARP reply`: what became of the request or the reply. */
+  readonly because?: Drop;
   readonly time: number;
 }

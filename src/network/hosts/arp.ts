@@ -1,8 +1,11 @@
-/** Address resolution for one host (RFC 826). */
+/**
+ * Address resolution for one host (RFC 826). It learns from replies alone, where Linux learns from requests too, so
+ * two hosts can talk only if broadcasts reach both of them, whichever of them starts.
+ */
 import { BROADCAST_MAC } from '../addresses.js';
 import type { Fabric } from '../fabric.js';
 import { ETHERNET_BYTES, ethernetFrame, EtherType, readNumber, writeNumber } from '../frames.js';
-import type { Packet } from '../packet.js';
+import type { Drop, Packet } from '../packet.js';
 import { SECOND } from '../units.js';
 
 /** Ethernet and IPv4, with addresses of 6 and 4 bytes. */
@@ -48,19 +51,26 @@ export class Arp {
     if (length < ETHERNET_BYTES + ARP_BYTES || field(0, 6) !== ADDRESS_KINDS) return;
     if (field(24, 4) !== this.own.ip) return;
     const [mac, ip] = [field(8, 6), field(14, 4)];
+    if (field(6, 2) === REQUEST) return this.transmit(this.#frame(REPLY, mac, ip), packet);
     this.#learnt.set(ip, mac);
-    if (field(6, 2) === REQUEST) this.transmit(this.#frame(REPLY, mac, ip), packet);
     for (const each of this.#takeWaiting(ip)) this.send(ip, each.frame, each.packet);
   }
 
-  #ask(ip: number, attemptsLeft: number): void {
+  /** `lastDrop` is where a switch or a link lost the request before. */
+  #ask(ip: number, attemptsLeft: number, lastDrop?: Drop): void {
     const { fabric } = this;
     const waiting = this.#waiting.get(ip);
     if (!waiting) return;
     if (attemptsLeft === 0)
-      return this.#takeWaiting(ip).forEach(({ packet }) => fabric.drop(packet, 'no ARP reply'));
-    this.transmit(this.#frame(REQUEST, 0, ip), fabric.newPacket(waiting[0].packet.node));
-    fabric.clock.at(fabric.clock.now + SECOND, () => this.#ask(ip, attemptsLeft - 1));
+      return this.#takeWaiting(ip).forEach(({ packet }) =>
+        fabric.drop(packet, 'no ARP reply', undefined, lastDrop),
+      );
+    const lost = (drop: Drop): void => {
+      // A flood prunes its copies in egress, and that is no loss.
+      if (drop.node.kind === 'switch' && drop.reason !== 'egress') lastDrop = drop;
+    };
+    this.transmit(this.#frame(REQUEST, 0, ip), fabric.newPacket(waiting[0].packet.node, { lost }));
+    fabric.clock.at(fabric.clock.now + SECOND, () => this.#ask(ip, attemptsLeft - 1, lastDrop));
   }
 
   #takeWaiting(ip: number): Waiting[] {

@@ -17,7 +17,7 @@ export interface FlowOptions {
 }
 
 const FIRST_EPHEMERAL_PORT = 49152;
-const MAX_INTERVALS = 1_000_000;
+const MAX_INTERVALS = 100_000;
 const MAX_PAYLOAD = 65_000;
 
 /** The settings of a flow, checked and complete. */
@@ -37,7 +37,7 @@ export function flowSettings(
     sourcePort: requireWhole(options.sourcePort ?? ephemeral, 'a port', 0, 0xffff),
     destinationPort: requireWhole(options.destinationPort ?? 5001, 'a port', 0, 0xffff),
     tos: requireWhole(options.tos ?? 0, 'tos', 0, 0xff),
-    interval: Math.max(interval, duration / MAX_INTERVALS),
+    interval,
   };
 }
 
@@ -62,10 +62,10 @@ export class Flow {
   #last?: { packet: Packet; path: string };
 
   /** @internal */
-  constructor({ start, duration, interval }: Required<FlowOptions>) {
+  constructor(start: number, duration: number, interval: number) {
     this.start = start;
     this.duration = duration;
-    this.#interval = interval;
+    this.#interval = Math.max(interval, duration / MAX_INTERVALS);
   }
 
   /** The mean of what arrived between the flow's start and its end. */
@@ -94,7 +94,8 @@ export class Flow {
     this.bytesReceived += newBytes;
     if (now <= this.start + this.duration) this.#bytesInTime += newBytes;
     const index = Math.floor((now - this.start) / this.#interval);
-    if (index <= MAX_INTERVALS) this.#bytesByInterval[index] = (this.#bytesByInterval[index] ?? 0) + newBytes;
+    if (index <= 2 * MAX_INTERVALS)
+      this.#bytesByInterval[index] = (this.#bytesByInterval[index] ?? 0) + newBytes;
     const [latency, taken] = [this.#latency, now - packet.sentAt];
     latency.min = Math.min(latency.min, taken);
     latency.max = Math.max(latency.max, taken);

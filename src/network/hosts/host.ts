@@ -1,9 +1,12 @@
 import { PortQueue } from '../../arch/queues.js';
+import type { Frame } from '../../capture/memory.js';
 import { formatIp, formatMac, toIp, toMac, toPrefix, type Address } from '../addresses.js';
 import type { Fabric, Transit, Wire } from '../fabric.js';
 import type { Link } from '../link.js';
 import type { Arrival, NetworkNode, Packet } from '../packet.js';
+import { requireTime } from '../units.js';
 import type { Flow } from './flow.js';
+import { startFrames } from './frame-flow.js';
 import { IpStack, type Directory } from './ip-stack.js';
 import { sendPing, type Ping } from './ping.js';
 import { startTcp, type TcpOptions } from './tcp.js';
@@ -20,6 +23,12 @@ export interface HostOptions {
 
 /** Linux's `txqueuelen`. */
 const QUEUE_DEPTH = 1000;
+
+/** @internal */
+export const defaultAddresses = (index: number): { ip: string; mac: string } => ({
+  ip: `${formatIp(0x0a00_0001 + (index + 1) * 256)}/8`,
+  mac: formatMac(0x0800_0000_0001 + index),
+});
 
 /** A machine with one interface, on port 0. It answers ARP and ping. */
 export class Host implements NetworkNode {
@@ -42,11 +51,9 @@ export class Host implements NetworkNode {
 
   /** @internal */
   constructor(fabric: Fabric, directory: Directory, name: string, index: number, options: HostOptions) {
-    const subnet =
-      options.ip === undefined
-        ? { address: 0x0a000001 + ((index + 1) << 8), length: 8 }
-        : toPrefix(options.ip, 8);
-    const mac = toMac(options.mac ?? 0x0800_0000_0001 + index);
+    const defaults = defaultAddresses(index);
+    const subnet = toPrefix(options.ip ?? defaults.ip, 8);
+    const mac = toMac(options.mac ?? defaults.mac);
     this.name = name;
     this.index = index;
     this.ip = formatIp(subnet.address);
@@ -54,7 +61,7 @@ export class Host implements NetworkNode {
     this.#fabric = fabric;
     this.#queue = new PortQueue(fabric.clock, (transit) => this.#serve(transit));
     this.stack = new IpStack(fabric, directory, this, subnet, mac, (frame, packet) =>
-      this.#enqueue(frame, packet),
+      this.enqueue(frame, packet),
     );
     if (options.gateway !== undefined) this.addRoute('0.0.0.0/0', options.gateway);
   }
@@ -72,8 +79,28 @@ export class Host implements NetworkNode {
   /** Sends the frame as it is. Returns its packet's id. */
   send(bytes: Uint8Array): number {
     const packet = this.#fabric.newPacket(this);
-    this.#enqueue(bytes, packet);
+    this.enqueue(bytes, packet);
     return packet.id;
+  }
+
+  /** Sends the frames as they are, as far apart as their times say. The earliest leaves at `start`, or now. */
+  replay(
+    frames: readonly Frame[],
+    { start = this.#fabric.clock.now, interval }: { start?: number; interval?: number } = {},
+  ): Flow {
+    const sorted = frames.toSorted((a, b) => a.time - b.time);
+    const timed = sorted.map(({ bytes, time }) => ({
+      bytes,
+      time: requireTime(time - sorted[0].time, "a frame's time"),
+    }));
+    const timing = { start, duration: timed.at(-1)?.time ?? 0, interval };
+    return startFrames(
+      this.#fabric,
+      this,
+      (bytes, packet) => this.enqueue(bytes, packet),
+      timed.values(),
+      timing,
+    );
   }
 
   /** Hears every frame that arrives, whatever its addresses. */
@@ -102,7 +129,9 @@ export class Host implements NetworkNode {
     if (this.#listeners.length > 0) fabric.announce(this.#listeners, transit);
     const { packet } = transit;
     const reason = this.stack.receive(transit.buffer.bytes, transit.length, packet);
-    if (reason) packet.origin.owner?.lost({ packet, node: this, reason, time: fabric.clock.now });
+    const { owner } = packet.origin;
+    if (owner?.reached) owner.reached(packet, transit.length, fabric.clock.now);
+    else if (reason) owner?.lost({ packet, node: this, reason, time: fabric.clock.now });
   }
 
   /** @internal */
@@ -115,7 +144,8 @@ export class Host implements NetworkNode {
   /** @internal */
   noticePort(): void {}
 
-  #enqueue(frame: Uint8Array, packet: Packet): void {
+  /** @internal */
+  enqueue(frame: Uint8Array, packet: Packet): void {
     const queue = this.#queue;
     if (!this.wires[0]) this.#fabric.drop(packet, 'no link', 0);
     else if (queue.mayPass()) this.#serve(this.#fabric.load(frame, packet));

@@ -4,6 +4,8 @@ import { Echo, NOT_FOR_THIS_HOST, type IpStack } from './ip-stack.js';
 
 /** Filled in as the network runs. */
 export interface Ping {
+  /** Of its packet. */
+  readonly id: number;
   /** Nanoseconds. Undefined while there is no answer. */
   readonly roundTrip?: number;
   /** There and back. */
@@ -21,13 +23,14 @@ function weightOf({ node, reason, packet }: Drop): number {
   return node.kind === 'host' ? packet.hops + 0.5 : packet.hops;
 }
 
-export function sendPing(stack: IpStack, destination: number): Ping {
+export function sendPing(stack: IpStack, destination: number, onAnswer?: () => void): Ping {
   const { fabric, directory } = stack;
-  const ping: { -readonly [K in keyof Ping]: Ping[K] } = {};
+  const ping: { -readonly [K in keyof Ping]: Ping[K] } = { id: 0 };
   const lost = (drop: Drop): void => {
     if (!ping.path && (!ping.drop || weightOf(drop) > weightOf(ping.drop))) ping.drop = drop;
   };
   const request = fabric.newPacket(stack.node, { lost });
+  ping.id = request.id;
   const identifier = ++directory.conversations & 0xffff;
   const close = directory.listen(Protocol.icmp, identifier, ({ packet, stack: receiver }) => {
     if (receiver !== stack || packet.id !== request.id) return false;
@@ -37,6 +40,7 @@ export function sendPing(stack: IpStack, destination: number): Ping {
       drop: undefined,
     });
     close();
+    onAnswer?.();
     return true;
   });
   const message = Uint8Array.from({ length: ECHO_BYTES }, (_, index) => index);

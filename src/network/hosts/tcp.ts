@@ -1,5 +1,5 @@
 /** A bulk TCP sender: Reno's window (RFC 5681), recovery by selective acknowledgement, and the timer of RFC 6298. */
-import { Protocol, readNumber, TCP_BYTES, TcpFlag, tcpFrame } from '../frames.js';
+import { ETHERNET_BYTES, IPV4_BYTES, Protocol, readNumber, TCP_BYTES, TcpFlag, tcpFrame } from '../frames.js';
 import { MILLISECOND, requireWhole, SECOND } from '../units.js';
 import { Flow, flowSettings, type FlowOptions } from './flow.js';
 import type { Datagram, IpStack } from './ip-stack.js';
@@ -10,6 +10,7 @@ export interface TcpOptions extends FlowOptions {
   bytes?: number;
 }
 
+const HEADER_BYTES = ETHERNET_BYTES + IPV4_BYTES + TCP_BYTES;
 const INITIAL_WINDOW = 10;
 const MIN_WINDOW_FOR_HYSTART = 16;
 /** Linux's. */
@@ -123,8 +124,10 @@ class TcpSender {
     this.#lost.delete(segment);
     this.#latestArrived = Math.max(this.#latestArrived, segment.order);
     if (!segment.isRepeated) this.#measure(this.#now - segment.sentAt);
-    if (this.#window < this.#threshold) this.#window++;
-    else if (segment.order > this.#recoveryEnd) this.#window += 1 / this.#window;
+    // A window that is not in use has proved nothing, and does not grow.
+    const isInUse = 2 * (this.#underWay.size + INITIAL_WINDOW) >= this.#window;
+    if (isInUse && this.#window < this.#threshold) this.#window++;
+    else if (isInUse && segment.order > this.#recoveryEnd) this.#window += 1 / this.#window;
     this.#window = Math.min(this.#window, WINDOW_BYTES / this.settings.payloadBytes);
     this.#backOff = 1;
     this.#restartTimer();
@@ -154,6 +157,8 @@ class TcpSender {
   #fillWindow(): void {
     const { bytes, payloadBytes } = this.settings;
     while (!this.#isOver && this.#underWay.size + 1 <= this.#window) {
+      // What the host's own link cannot send soon waits for a later acknowledgement.
+      if (this.#freeAt > this.#now + this.#roundTrip && this.#underWay.size > REORDERING) break;
       const [lost] = this.#lost;
       if (lost) this.#transmit(lost);
       else if (this.#bytesBefore(this.#next) === bytes) break;
@@ -176,7 +181,7 @@ class TcpSender {
     segment.sentAt = Math.max(this.#freeAt, clock.now + jitter);
     segment.state = 'under way';
     segment.order = ++this.#transmissions;
-    this.#freeAt = segment.sentAt + (length * 8 * SECOND) / this.settings.rate;
+    this.#freeAt = segment.sentAt + ((length + HEADER_BYTES) * 8 * SECOND) / this.settings.rate;
     this.#segments.set(segment.index, segment);
     this.#lost.delete(segment);
     this.#underWay.add(segment);
@@ -253,7 +258,7 @@ export function startTcp(stack: IpStack, destination: number, bandwidth: number,
   const settings = flowSettings(stack, options, 1460);
   const bytes = requireWhole(options.bytes ?? Number.MAX_SAFE_INTEGER, 'bytes', 0, Number.MAX_SAFE_INTEGER);
   const rate = bandwidth === Infinity ? UNLIMITED_LINK_RATE : bandwidth;
-  const flow = new Flow(settings);
+  const flow = new Flow(settings.start, settings.duration, settings.interval);
   const sender = new TcpSender(stack, flow, { ...settings, destination, bytes, rate });
   const receiver = new TcpReceiver(flow, settings.payloadBytes, settings.tos);
   const take = (datagram: Datagram): boolean => {

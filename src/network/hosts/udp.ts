@@ -19,7 +19,7 @@ export function startUdp(stack: IpStack, destination: number, options: UdpOption
   const settings = flowSettings(stack, options, 1472);
   const { start, duration, payloadBytes: payload, sourcePort, destinationPort, tos } = settings;
   const gap = (payload * 8 * SECOND) / requirePositive(options.rate, 'a rate');
-  const flow = new Flow(settings);
+  const flow = new Flow(start, duration, settings.interval);
   directory.listen(Protocol.udp, destinationPort, ({ packet, start, end }) => {
     if (packet.origin.owner !== flow) return false;
     flow.arrived(packet, end - start - UDP_BYTES, clock.now);

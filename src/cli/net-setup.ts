@@ -1,0 +1,137 @@
+/** All that the runs of one command share. A worker makes its own from the same flags. */
+import { basename } from 'node:path';
+import type { Program } from '../api/program.js';
+import type { EngineName } from '../api/switch.js';
+import { readSource } from '../files.js';
+import type { Network } from '../network/network.js';
+import type { Layout } from '../network/scenarios/result.js';
+import { ScenarioRun, withLinkSettings } from '../network/scenarios/run.js';
+import { ScenarioFile, type Case } from '../network/scenarios/scenario-file.js';
+import { SCENARIO_VERSION } from '../network/scenarios/schema.js';
+import { readTopology } from '../network/topologies/read.js';
+import { routeCommands } from '../network/topologies/routes.js';
+import { buildNetwork, causedAt, type NamedFile, type Topology } from '../network/topologies/topology.js';
+import { fail, type Diagnostic } from '../syntax/diagnostics.js';
+import { SourceText } from '../syntax/source.js';
+import { choosePrograms, compileAll, toAssignment } from './net-programs.js';
+import { compileOptionsOf, type PreprocessorFlags } from './options.js';
+
+export interface SetupFlags extends PreprocessorFlags {
+  topology: string;
+  program?: string[];
+  entries?: string[];
+  routes?: string;
+  pingall?: boolean;
+  scenario?: string[];
+  engine: EngineName;
+  seed?: number;
+}
+
+export class Setup {
+  readonly topology: Topology;
+  readonly scenarios: ScenarioFile[];
+  /** By switch. */
+  readonly programFiles: (NamedFile | undefined)[];
+  readonly #entries: SourceText[][];
+  #programs: Program[] = [];
+
+  constructor(readonly flags: SetupFlags) {
+    const topology = (this.topology = readTopology(flags.topology));
+    const assignments = (texts: string[] = []): ReturnType<typeof toAssignment>[] =>
+      texts.map((text) => toAssignment(text, topology));
+    this.programFiles = choosePrograms(topology, assignments(flags.program));
+    const given = assignments(flags.entries).map(({ only, path }) => ({ only, source: readSource(path) }));
+    this.#entries = topology.switches.map(({ name, entries }) => [
+      ...entries.map(({ path, at }) => causedAt(at, () => readSource(path))),
+      ...given.filter(({ only = name }) => only === name).map(({ source }) => source),
+    ]);
+    const sources = flags.scenario?.map(readSource) ?? [
+      new SourceText('', `{"version": ${SCENARIO_VERSION}}`),
+    ];
+    this.scenarios = sources.map((source) => new ScenarioFile(source, topology));
+  }
+
+  get cases(): number {
+    return this.scenarios.reduce((sum, file) => sum + file.size, 0);
+  }
+
+  /** The paths of the files that were read, but for those that the programs include or the scenarios name. */
+  get inputs(): string[] {
+    const { topology, scenario = [] } = this.flags;
+    const programs = this.programFiles.flatMap((file) => file?.path ?? []);
+    return [
+      ...new Set([topology, ...scenario, ...programs, ...this.#entries.flat().map(({ name }) => name)]),
+    ];
+  }
+
+  /** Returns the warnings. */
+  compile(): Diagnostic[] {
+    const { include = [], defines } = compileOptionsOf(this.flags);
+    const { topology } = this;
+    const files = this.programFiles.map((file, index) => {
+      const { name, at } = topology.switches[index];
+      return file ?? fail(`switch ${name} has no program`, at, 'give one with --program');
+    });
+    const options = {
+      include: [...include, ...(topology.include ?? [])],
+      defines: { ...topology.defines, ...defines },
+    };
+    this.#programs = compileAll(files, options);
+    return [...new Set(this.#programs)].flatMap((program) => program.warnings);
+  }
+
+  /** Counts from 0, through all the scenario files. */
+  case(index: number): Case {
+    const file = this.scenarios.find(({ size }) => (index -= size) < 0)!;
+    const found = file.case(index + file.size);
+    if (this.flags.pingall) found.scenario.traffic.push({ type: 'pingall', name: 'pingall', at: 0 });
+    return found;
+  }
+
+  /** A fresh network with its entries, and the case's traffic and events on its clock. */
+  start(source: Case): ScenarioRun {
+    const { scenario } = source;
+    const { engine, seed = scenario.seed, routes } = this.flags;
+    const topology = withLinkSettings(this.topology, source);
+    const network = buildNetwork(topology, this.#programs, { ...scenario.network, engine, seed });
+    const commands = routes === undefined ? undefined : routeCommands(network, routes);
+    const loaded = network.switches.flatMap((target, index) => {
+      const routed = commands
+        ? [new SourceText(`--routes on ${target.name}`, commands[index].join('\n'))]
+        : [];
+      return [...this.#entries[index], ...routed].map(({ text, name }) =>
+        target.load(text, { fileName: name }),
+      );
+    });
+    const run = new ScenarioRun(network, source);
+    run.record(loaded);
+    return run;
+  }
+
+  /** With the network, it tells what the links carried too. */
+  layout(network?: Network): Layout {
+    const { switches, hosts, links } = this.topology;
+    return {
+      switches: switches.map(({ name, cpuPort }, index) => {
+        const file = this.programFiles[index];
+        return { name, program: file && basename(file.path), cpuPort };
+      }),
+      hosts: hosts.map(({ name, ip, mac, routes }) => {
+        const gateway = routes.findLast(({ prefix }) => prefix.endsWith('/0'))?.gateway;
+        return { name, ip, mac, gateway };
+      }),
+      links: links.map((plan, index) => {
+        const link = network?.links[index];
+        const { latency, bandwidth } = link ?? plan;
+        return {
+          nodes: plan.nodes,
+          ports: plan.ports,
+          latency,
+          bandwidth: bandwidth === Infinity ? undefined : bandwidth,
+          packets: link?.wires.map((wire) => wire.packets),
+          isUp: link?.isUp,
+        };
+      }),
+    };
+  }
+}
