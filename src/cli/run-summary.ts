@@ -1,7 +1,5 @@
-import type { Statistics } from '../api/switch.js';
-import type { Notice } from '../externs/notices.js';
+import type { RaisedNotice, Statistics } from '../api/switch.js';
 import { plural } from '../syntax/diagnostics.js';
-import { placeOf } from '../syntax/source.js';
 
 export const printAside = (text: string): void => void process.stderr.write(`${text}\n`);
 
@@ -21,19 +19,5 @@ export function summaryText({ packets, ports, drops, recirculations }: Statistic
   return cells.map(([label, count]) => `${label.padEnd(left)}  ${count.padStart(right)}`).join('\n');
 }
 
-export interface NoticeRecord {
-  message: string;
-  count: number;
-  file?: string;
-  line?: number;
-  column?: number;
-}
-
-export const noticeRecord = ({ message, count, at }: Notice): NoticeRecord => ({
-  message,
-  count,
-  ...(at && placeOf(at)),
-});
-
-export const noticeLine = ({ message, count, file, line, column }: NoticeRecord): string =>
+export const noticeLine = ({ message, count, file, line, column }: RaisedNotice): string =>
   `${file === undefined ? '' : `${file}:${line}:${column}: `}notice: ${message} (${plural(count, 'time')})`;

@@ -10,6 +10,7 @@ import {
   engineOption,
   jsonOption,
   seedOption,
+  wholeNumber,
   withExample,
   withPreprocessorFlags,
   type PreprocessorFlags,
@@ -17,12 +18,14 @@ import {
 import { OutputFiles } from './output-files.js';
 import { print, printDiagnostics, printJson } from './output.js';
 import { playCaptures, type PlayFlags } from './run-captures.js';
-import { noticeLine, noticeRecord, printAside, summaryText } from './run-summary.js';
+import { noticeLine, printAside, summaryText } from './run-summary.js';
+import { chooseTarget, withTargetFlags, type TargetFlags } from './target.js';
 
-interface RunFlags extends PreprocessorFlags, PlayFlags, ExplainFlags {
+interface RunFlags extends PreprocessorFlags, PlayFlags, ExplainFlags, TargetFlags {
   entries?: string[];
   engine: EngineName;
   seed: number;
+  priorityQueues: number;
   json?: boolean;
 }
 
@@ -30,10 +33,11 @@ export function define(command: Command): void {
   withCaptureFlags(command.description('run a program on captures').argument('<program.p4>'))
     .option('-o, --output <dir>', 'write what each port sends to <dir>/port<N>.pcap')
     .option('--entries <file>', 'table entries: simple_switch_CLI text or runtime JSON', collect)
+    .option('--priority-queues <n>', 'how many queues each port has', wholeNumber, 1)
     .addOption(engineOption())
     .addOption(seedOption())
     .addOption(jsonOption());
-  withExplainFlags(withPreprocessorFlags(command));
+  withExplainFlags(withTargetFlags(withPreprocessorFlags(command)));
   withExample(
     command,
     'p4emu run router.p4 --entries routes.txt -i 1@left.pcap -i 2@right.pcap -o out',
@@ -41,12 +45,22 @@ export function define(command: Command): void {
 }
 
 async function run(path: string, flags: RunFlags): Promise<void> {
-  const { entries = [] } = flags;
-  const program = compileFile(path, compileOptionsOf(flags));
+  const { entries = [], engine, seed, priorityQueues } = flags;
+  const target = await chooseTarget(flags);
+  const options = compileOptionsOf(flags);
+  const program = compileFile(path, target?.compileOptions(options) ?? options);
   printDiagnostics(program.warnings);
-  const files = new OutputFiles([path, ...entries, ...flags.input.map((input) => input.path)]);
+  if (target && !target.admits(program, path)) return;
+
+  const files = new OutputFiles([
+    path,
+    ...entries,
+    ...(target?.files ?? []),
+    ...flags.input.map((input) => input.path),
+  ]);
   const explanation = await explain(flags, program, files);
-  const emulated = new Switch(explanation?.program ?? program, { engine: flags.engine, seed: flags.seed });
+  const emulated = new Switch(explanation?.program ?? program, { engine, seed, priorityQueues });
+  const looping = target?.attach(program, emulated.device.chassis);
   const printText = flags.json || explanation?.takesOutput ? printAside : print;
   for (const file of entries) {
     const { output, warnings } = emulated.loadFile(file);
@@ -60,10 +74,14 @@ async function run(path: string, flags: RunFlags): Promise<void> {
   files.commit();
 
   warnings.push(...(more?.warnings ?? []));
-  const notices = emulated.device.state.notices.raised().map(noticeRecord);
+  const notices = emulated.notices();
   printDiagnostics(warnings.map((text) => diagnostic('warning', text)));
   notices.map(noticeLine).forEach(printAside);
   const statistics = emulated.statistics();
-  if (flags.json) printJson({ ...statistics, notices, warnings, ...more?.json });
-  else printText([summaryText(statistics), more?.text].filter(Boolean).join('\n\n'));
+  const loops = looping?.report();
+  if (flags.json) printJson({ ...statistics, notices, warnings, loops, ...more?.json });
+  else
+    printText(
+      [summaryText(statistics), loops && target?.describe(loops), more?.text].filter(Boolean).join('\n\n'),
+    );
 }
