@@ -122,6 +122,7 @@ export class Switch {
     this.device.chassis.replication.requirePort(port);
     if (bytes.length > LIMITS.packetBytes)
       fail(`a packet cannot be longer than ${plural(LIMITS.packetBytes, 'byte')}`);
+    if (time !== undefined && !Number.isFinite(time)) fail('a time must be a number of nanoseconds');
     if (time !== undefined) clock.runUntil(time);
     this.device.receive(port, new PacketBuffer(bytes), 0, bytes.length);
     clock.runUntil(time);

@@ -11,7 +11,7 @@ const MAX_ERRORS = 10;
 const MAX_WARNINGS = 10;
 
 /** Gives a position to the errors that have none: the control plane's own checks know of no file. */
-export function placed(error: unknown, at: Position): Diagnostic[] {
+function placed(error: unknown, at: Position): Diagnostic[] {
   if (!(error instanceof InputError)) throw error;
   return error.diagnostics.map((each) =>
     each.file === undefined ? diagnostic(each.severity, each.message, at, each.hint) : each,
@@ -40,7 +40,7 @@ export class Reading {
   }
 
   finish(): LoadResult {
-    if (this.#errors.length > 0) throw new InputError(this.#errors);
+    if (this.#errors.length > 0) throw new InputError([...this.#errors, ...this.#warnings]);
     const more = this.#unshown > 0 ? [diagnostic('warning', `${this.#unshown} more like these`)] : [];
     return { output: this.#lines.join(''), warnings: [...this.#warnings, ...more] };
   }

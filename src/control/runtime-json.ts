@@ -30,6 +30,8 @@ type Properties = Map<string, Node>;
 const SECTIONS = ['table_entries', 'multicast_group_entries', 'clone_session_entries'] as const;
 const TOP_KEYS = [...SECTIONS, 'target', 'p4info', 'bmv2_json'];
 const ENTRY_KEYS = ['table', 'match', 'action_name', 'action_params', 'priority', 'default_action'];
+/** JSON has no comments, so people write them as properties. */
+const REMARK = /^[^a-z]|comment|description|note/i;
 const PAIRS: Record<string, string | undefined> = { lpm: '[VALUE, LENGTH]', range: '[LOW, HIGH]' };
 
 /** bmv2's P4Runtime server keeps the replicas of a clone session in a multicast group from here up. */
@@ -71,11 +73,12 @@ class RuntimeJson {
       clone_session_entries: (node: Node) => this.#cloneSession(node),
     };
     this.#attempt(this.#focus, (root) => {
-      const top = this.#object(root, TOP_KEYS);
+      const top = this.#object(root);
       if (top.size > 0 && !TOP_KEYS.some((key) => top.has(key))) {
         this.#focus = root;
         fail('this JSON holds no entries', undefined, "expected an object with 'table_entries'");
       }
+      this.#object(root, TOP_KEYS);
       for (const section of SECTIONS) {
         const list = this.#optional(top, section);
         for (const item of list ? this.#list(list) : []) this.#attempt(item, readers[section]);
@@ -206,17 +209,16 @@ class RuntimeJson {
     return values;
   }
 
-  /** The tutorials ignore a name that they do not know, so only a near miss of a `known` one is worth a word. */
+  /** The tutorials ignore a name that they do not know, so one that is not `known` only gets a warning. */
   #object(node: Node, known?: readonly string[]): Properties {
     this.#expect(node, 'object', 'an object');
     const properties: Properties = new Map(
       node.children!.map((each) => [each.children![0].value as string, each]),
     );
     for (const [name, property] of properties) {
-      const hint = known && !known.includes(name) && suggest(name, known);
-      if (!hint || !hint.startsWith('did you mean')) continue;
+      if (!known || known.includes(name) || REMARK.test(name)) continue;
       this.#focus = property.children![0];
-      fail(`no property named '${name}'`, undefined, hint);
+      this.#reading.warn(`'${name}' means nothing here, so it is ignored`, this.#at, suggest(name, known));
     }
     return properties;
   }
@@ -254,7 +256,7 @@ class RuntimeJson {
     this.#focus = node;
     if (node.children?.length === 1 && node.type === 'array') node = node.children[0];
     if (node.type === 'string' || node.type === 'boolean') return node.value as string | boolean;
-    const text = this.source.text.slice(node.offset, node.offset + node.length);
+    const text = this.source.text.slice(node.offset, node.offset + node.length).replace(/\.0+$/, '');
     if (!/^-?\d+$/.test(text)) fail('expected a whole number, or an address in quotes');
     return twosComplement(BigInt(text), width);
   }

@@ -118,7 +118,7 @@ class TableStatement {
     const given = new Map<unknown, bigint>();
     this.#require('(');
     while (this.#peek(0) !== ')') {
-      if (given.size > 0) this.#require(',');
+      if (given.size > 0) this.#require(',', " or ')'");
       const parameter = findNamed(action.parameters, this.#word("an argument or ')'"), 'argument');
       given.set(parameter, toNumber(this.#value(), parameter));
     }
@@ -137,9 +137,9 @@ class TableStatement {
     return this.#tokens[this.#next + ahead]?.[0];
   }
 
-  #require(mark: string): void {
+  #require(mark: string, alternative = ''): void {
     this.#focus = this.#next;
-    if (this.#peek(0) !== mark) fail(`expected '${mark}'`);
+    if (this.#peek(0) !== mark) fail(`expected '${mark}'${alternative}`);
     this.#next++;
   }
 

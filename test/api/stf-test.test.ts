@@ -1,6 +1,7 @@
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { runStf } from '../../src/api/stf-test.js';
-import { compile, Switch } from '../../src/index.js';
+import { compile, InputError, Switch } from '../../src/index.js';
 import { SourceText } from '../../src/syntax/source.js';
 import { v1 } from '../support.js';
 
@@ -86,15 +87,15 @@ test('what the runner ignores gets a warning', () => {
 
 test('a faulty statement is an error, and not a failure', () => {
   const text =
-    'add acl key:1 to(port:1, size:1)\nadd routes kye:1 to()\nsetdefault acl to(port:1\npacket 0 0g\npacket 0 000\nexcept 0';
+    'add acl key:1 to(port:1, size:1)\nadd routes port:1 to()\nsetdefault acl to(port:1\npacket 0 0g\npacket 0 000\nexcept 0';
   expect(() => run(text)).toThrowErrorMatchingInlineSnapshot(`
     [InputError: t.stf:1:5: error: an entry of table 'I.acl' needs a priority
       add acl key:1 to(port:1, size:1)
           ^^^ add a number after this; the highest wins
-    t.stf:2:12: error: no key named 'kye'
-      add routes kye:1 to()
-                 ^^^ expected 'hdr.h.key'
-    t.stf:3:25: error: expected ','
+    t.stf:2:12: error: no key named 'port'
+      add routes port:1 to()
+                 ^^^^ expected 'hdr.h.key'
+    t.stf:3:25: error: expected ',' or ')'
       setdefault acl to(port:1
                               ^
     t.stf:4:11: error: expected a hex digit
@@ -107,4 +108,32 @@ test('a faulty statement is an error, and not a failure', () => {
       except 0
       ^^^^^^ did you mean 'expect'?]
   `);
+});
+
+test('a mutated test gives a verdict or a diagnostic with a position', () => {
+  const sample =
+    'add acl 1 key:0x1* to(port:1, size:0)\nadd routes key:0x2/8 to(port:1, size:1)\npacket 0 0010 0000\nexpect 1 001* 0001$';
+  const edit = fc.tuple(
+    fc.nat(sample.length),
+    fc.nat(3),
+    fc.constantFrom('', '99999999999', ...'*$:(),="[/#\n x0f'),
+  );
+  const verdicts = new Set<string>();
+  fc.assert(
+    fc.property(fc.array(edit, { maxLength: 2 }), (edits) => {
+      const text = edits.reduce(
+        (whole, [at, count, part]) => whole.slice(0, at) + part + whole.slice(at + count),
+        sample,
+      );
+      try {
+        verdicts.add(failures(text) === '' ? 'pass' : 'fail');
+      } catch (error) {
+        verdicts.add('error');
+        expect(error).toBeInstanceOf(InputError);
+        expect((error as Error).message).toMatch(/^t\.stf:\d+:\d+: error: /);
+      }
+    }),
+    { seed: 1, numRuns: 300 },
+  );
+  expect(verdicts.size).toBe(3);
 });

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import type { Switch } from '../../src/index.js';
-import { outputs } from '../support.js';
+import { compile, type Switch } from '../../src/index.js';
+import { outputs, v1 } from '../support.js';
 
 const mirror = (device: Switch) => device.setMirrorSession(1, { port: 7 });
 const flood = (device: Switch) => device.setMulticastGroup(1, [1, 2]);
@@ -99,4 +99,18 @@ test('an endless loop ends in a drop', () => {
     outputs({ ingress: 'resubmit_preserving_field_list(0);' }, ['0000'], (each) => devices.push(each)),
   ).toEqual([]);
   expect(devices[0].statistics().drops).toEqual({ 'loop limit': 1 });
+});
+
+test('the older externs take the fields themselves, with a warning', () => {
+  const ingress = `if (std.instance_type == 0) { meta.kept = 3; meta.lost = 5; clone3(CloneType.I2E, 1, { meta.kept }); resubmit(meta); }
+    else if (meta.lost != 5) { mark_to_drop(); }`;
+  const source = v1({ fields: FIELDS, meta: 'bit<8> kept; bit<8> lost;', ingress, egress: REPORT });
+  expect(outputs(source, ['aa000000'], mirror)).toEqual(['7 aa030001', '0 aa030500']);
+  expect(compile(source).warnings.map((each) => each.message)).toMatchInlineSnapshot(`
+    [
+      "this form of 'clone3' is deprecated",
+      "this form of 'resubmit' is deprecated",
+      "this form of 'mark_to_drop' is deprecated",
+    ]
+  `);
 });

@@ -12,11 +12,11 @@ describe('CLI text', () => {
   });
 
   test('an unknown action', () => {
-    expect(refusal('table_add exact dorp 1 =>')).toMatchInlineSnapshot(`
-  "s1.txt:1:17: error: no action named 'dorp'
-    table_add exact dorp 1 =>
-                    ^^^^ expected one of 'I.to', 'I.drop', 'NoAction'"
-`);
+    expect(refusal('table_add exact drops 1 =>')).toMatchInlineSnapshot(`
+      "s1.txt:1:17: error: no action named 'drops'
+        table_add exact drops 1 =>
+                        ^^^^^ did you mean 'I.drop'?"
+    `);
   });
 
   test('an unknown command', () => {
@@ -53,10 +53,10 @@ describe('CLI text', () => {
 
   test('a missing key', () => {
     expect(refusal('table_add acl to 1&&&1 => 1 5')).toMatchInlineSnapshot(`
-  "s1.txt:1:18: error: table 'I.acl' takes 2 keys, not 1
-    table_add acl to 1&&&1 => 1 5
-                     ^^^^^ write hdr.h.a&&&MASK hdr.h.b->HIGH"
-`);
+      "s1.txt:1:18: error: table 'I.acl' takes 2 keys, not 1
+        table_add acl to 1&&&1 => 1 5
+                         ^^^^^ write VALUE&&&MASK for hdr.h.a, LOW->HIGH for hdr.h.b"
+    `);
   });
 
   test('a missing argument', () => {
@@ -185,12 +185,13 @@ describe('runtime JSON', () => {
 `);
   });
 
-  test('an unknown property', () => {
-    expect(refusal(json('"table": "exact", "macth": {}'))).toMatchInlineSnapshot(`
-  "s1.txt:1:21: error: this object needs "action_name"
-    { "table_entries": [{
-                        ^"
-`);
+  test('an unknown property is ignored, as the tutorials ignore it, with a warning', () => {
+    const { warnings } = loaded(json(`"table": "acl", "mach": {}, "priority": 1, ${TO}`));
+    expect(warnings.map((each) => each.text).join('\n')).toMatchInlineSnapshot(`
+      "s1.txt:2:17: warning: 'mach' means nothing here, so it is ignored
+        "table": "acl", "mach": {}, "priority": 1,
+                        ^^^^^^ did you mean 'match'?"
+    `);
   });
 
   test('host bits', () => {

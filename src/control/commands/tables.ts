@@ -30,7 +30,7 @@ export function readKey(
   const { name, keys } = table;
   if (end - start !== keys.length && keys.length > 0) {
     line.focus(start, end - 1);
-    const hint = `write ${keys.map((key) => spellingOf(key).replace(/VALUE|LOW/, () => key.name)).join(' ')}`;
+    const hint = `write ${keys.map((key) => `${spellingOf(key)} for ${key.name}`).join(', ')}`;
     fail(`table '${name}' takes ${plural(keys.length, 'key')}, not ${end - start}`, undefined, hint);
   }
   // bmv2 ignores these bits, and files that work with it have them.
