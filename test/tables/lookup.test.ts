@@ -14,7 +14,7 @@ interface Rule {
 const SHAPES: [kind: string, width: number][][] = [
   [
     ['ternary', 120],
-    ['ternary', 100],
+    ['ternary', 104],
     ['range', 16],
   ],
   [['exact', 8]],
