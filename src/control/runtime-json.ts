@@ -1,6 +1,5 @@
 /** Reads the runtime JSON of the P4 tutorials, which stands for P4Runtime writes. */
-// The package's main entry is UMD, which cannot be bundled.
-import { parseTree, printParseErrorCode, type Node, type ParseError } from 'jsonc-parser/lib/esm/main.js';
+import type { Node } from 'jsonc-parser';
 import { MAX_SESSION, type Replica } from '../arch/replication.js';
 import {
   MAX_PRIORITY,
@@ -11,6 +10,7 @@ import {
   type TableKey,
 } from '../ir/resources.js';
 import { fail, suggest } from '../syntax/diagnostics.js';
+import { parseJson } from '../syntax/json.js';
 import type { Position, SourceText } from '../syntax/source.js';
 import type { ControlPlane } from './control-plane.js';
 import { findNamed } from './names.js';
@@ -37,23 +37,6 @@ const PAIRS: Record<string, string | undefined> = { lpm: '[VALUE, LENGTH]', rang
 /** bmv2's P4Runtime server keeps the replicas of a clone session in a multicast group from here up. */
 const SESSION_GROUPS = MAX_SESSION + 1;
 
-function parse(source: SourceText): Node {
-  const errors: ParseError[] = [];
-  let root: Node | undefined;
-  try {
-    root = parseTree(source.text.replace(/^\uFEFF/, ' '), errors, { allowTrailingComma: true });
-  } catch (error) {
-    if (!(error instanceof RangeError)) throw error;
-    fail('this JSON is nested too deeply', { source, offset: 0, length: 1 });
-  }
-  if (root && errors.length === 0) return root;
-  const { error, offset, length } = errors[0];
-  const words = printParseErrorCode(error)
-    .replace(/\B[A-Z]/g, ' $&')
-    .toLowerCase();
-  fail(`this is not valid JSON: ${words}`, { source, offset, length });
-}
-
 class RuntimeJson {
   readonly #reading = new Reading();
   /** The node that was read last, which an error is about. */
@@ -63,7 +46,7 @@ class RuntimeJson {
     private readonly source: SourceText,
     private readonly plane: ControlPlane,
   ) {
-    this.#focus = parse(source);
+    this.#focus = parseJson(source);
   }
 
   load(): LoadResult {
