@@ -482,7 +482,7 @@ Switch(pipe) main;`;
         program.p4:5  parser P
         program.p4:6    state start
         program.p4:7      advance 16 bytes
-        program.p4:8      reject 1 (0 bytes left)
+        program.p4:8      reject PacketTooShort (0 bytes left)
                       dropped in parser
         program.p4:8    because packet.extract(hdr.h);"
     `);

@@ -5,16 +5,9 @@ import { binary, constant, PACKET_LENGTH, pick, read, resize } from '../../ir/ex
 import type { Expression } from '../../ir/ir.js';
 import { leafOf, memberName, scalar, type Instance, type Value } from '../../semantics/values.js';
 import { arraySize } from '../lowering.js';
+import { withCell } from './cells.js';
 import { FCS_BYTES, INGRESS_METADATA_BYTES } from './chip.js';
-import {
-  numberGiven,
-  widthOf,
-  withCell,
-  word,
-  type Declarations,
-  type Extern,
-  type Lowering,
-} from './extern.js';
+import { numberGiven, widthOf, word, type Declarations, type Extern, type Lowering } from './extern.js';
 
 const CELL_BYTES = 16;
 const UNITS = { PACKETS: 'packets', BYTES: 'bytes', PACKETS_AND_BYTES: 'both' } as const;
@@ -44,7 +37,7 @@ function counter(instance: Instance, lowering: Lowering): Extern {
       count(call) {
         const { gress } = lowering;
         const { at } = call;
-        withCell(code, extern, call, call.arguments[0], (index) => {
+        withCell(lowering, extern, call, call.arguments[0], (index) => {
           if (gress.name === 'ingress' || !numberGiven(instance, 'true_egress_accounting'))
             return code.call({ name: 'count', resource, at }, [
               index,
@@ -81,7 +74,7 @@ function meter(instance: Instance, lowering: Lowering): Extern {
           given.length === 2 ? pick(resize(leafOf(given[0]!, at), 2), PRECOLOURS, 32) : PRECOLOURS[0];
         const result = read(code.temporary(8, resource.name));
         code.assign(result, codes[Colour.green], at);
-        withCell(code, extern, call, call.arguments[0], (index) => {
+        withCell(lowering, extern, call, call.arguments[0], (index) => {
           const values = [index, countedBytes(lowering, given.at(-1)), before];
           code.assign(result, pick(code.call({ name: 'meter', resource, at }, values, [2])[0], codes, 8), at);
         });

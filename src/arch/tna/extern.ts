@@ -1,14 +1,13 @@
 /** What the lowerings of TNA's externs are written with. */
 import type { Builder } from '../../ir/builder.js';
-import { concatenate, constant, read, resize, split, totalWidth } from '../../ir/expressions.js';
-import type { Expression } from '../../ir/ir.js';
+import { concatenate, constant, resize, split, totalWidth } from '../../ir/expressions.js';
+import type { Expression, Variable } from '../../ir/ir.js';
 import type { Resource, Table } from '../../ir/resources.js';
 import { leafWidths } from '../../semantics/layout.js';
 import type { ExternCall } from '../../semantics/library.js';
 import type { Type } from '../../semantics/types.js';
 import { flatten, knownNumber, leafOf, type Instance, type Value } from '../../semantics/values.js';
 import type { Position } from '../../syntax/source.js';
-import { withIndex } from '../lowering.js';
 import type { Chip } from './chip.js';
 import type { Gress } from './gress.js';
 
@@ -23,11 +22,18 @@ export interface Extern {
   table?: Table;
 }
 
+/** A direct extern that no table names, with the variable that stands in for its row. */
+interface Stray {
+  readonly instance: Instance;
+  readonly row: Variable;
+}
+
 export interface Lowering {
   readonly code: Builder;
   readonly chip: Chip;
   /** The one whose code is being written. */
   readonly gress: Gress;
+  readonly strays: Map<Extern, Stray>;
   externOf(value: Value | undefined): Extern | undefined;
 }
 
@@ -71,19 +77,4 @@ export function cannotRun(
     type: result,
     leaves: code.call({ name: 'abort', resource, text, at }, inputs, leafWidths(result)),
   };
-}
-
-/** Runs `access` on the cell that a call means: its table's row in a direct extern, else the one at `index`. */
-export function withCell(
-  code: Builder,
-  extern: Extern,
-  call: ExternCall,
-  index: Value | undefined,
-  access: (cell: Expression) => void,
-): void {
-  const { at, instance } = call;
-  if (!instance!.type.name.startsWith('Direct'))
-    return withIndex(code, extern.resource!, index ? leafOf(index, at) : word(0), at, access);
-  if (extern.table) access(read(extern.table.row));
-  else cannotRun(code, call, extern.resource, `no table names '${extern.resource!.name}' as its own`);
 }

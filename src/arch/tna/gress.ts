@@ -4,6 +4,7 @@ import { read } from '../../ir/expressions.js';
 import type { Expression, Statement, Variable } from '../../ir/ir.js';
 import type { Counter, Meter, NamedField, Register } from '../../ir/resources.js';
 import { variablesIn } from '../../ir/walk.js';
+import type { CheckedProgram } from '../../semantics/program.js';
 import type { Parameter } from '../../semantics/types.js';
 import { fieldOf, newVariable, unknown, type Value } from '../../semantics/values.js';
 import type { Position } from '../../syntax/source.js';
@@ -54,6 +55,7 @@ export class Gress {
   /** What externs want done after each extract. */
   readonly afterExtract: ((fields: Expression[]) => Statement)[] = [];
 
+  readonly #code: Builder;
   readonly #user: Value[];
   /** By the name of their type, as each block takes its own selection of them. */
   readonly #intrinsic = new Map<string, Value>();
@@ -61,19 +63,20 @@ export class Gress {
 
   /** `parameters` are the control's, whose names traces and messages use, then those of the other blocks. */
   constructor(
-    private readonly code: Builder,
+    { code, errorType }: CheckedProgram,
     readonly name: 'ingress' | 'egress',
     parameters: readonly Parameter[],
     /** Of its parser. */
     readonly at: Position,
   ) {
+    this.#code = code;
     this.#user = parameters.slice(0, 2).map(({ type, name }) => newVariable(code, type, name));
     for (const { type, name } of parameters) {
       if ('name' in type && type.name.includes('_intrinsic_metadata') && !this.#intrinsic.has(type.name))
         this.#intrinsic.set(type.name, newVariable(code, type, name));
     }
     this.validity = new Validity(code);
-    this.error = code.temporary(32, '$parserError');
+    this.error = code.variable('$parserError', 32, { temporary: true, labels: errorType.members });
     this.parserDrops = code.temporary(1, '$parserDrops');
     this.mirror = { chosen: code.temporary(32, '$mirror'), headers: [] };
     this.mirrorSession = code.temporary(32, '$mirrorSession');
@@ -84,7 +87,7 @@ export class Gress {
     const user = [...this.#user];
     return parameters.map(({ type }) =>
       type.kind === 'extern'
-        ? unknown(this.code, type, true)
+        ? unknown(this.#code, type, true)
         : (user.shift() ?? this.#intrinsic.get((type as { name: string }).name)!),
     );
   }
@@ -95,7 +98,7 @@ export class Gress {
       const field = fieldOf(metadata, name);
       if (field) return [...variablesIn(field.leaves)][0];
     }
-    if (!this.#absent.has(name)) this.#absent.set(name, this.code.temporary(48, `$${name}`));
+    if (!this.#absent.has(name)) this.#absent.set(name, this.#code.temporary(48, `$${name}`));
     return this.#absent.get(name)!;
   }
 

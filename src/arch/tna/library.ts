@@ -3,13 +3,12 @@ import type { Builder } from '../../ir/builder.js';
 import { resize } from '../../ir/expressions.js';
 import type { Expression } from '../../ir/ir.js';
 import type { Table } from '../../ir/resources.js';
-import { laneCount } from '../../ir/lanes.js';
 import type { ExternCall, ExternLibrary } from '../../semantics/library.js';
 import { describe } from '../../semantics/types.js';
-import { integer, knownNumber, type Instance, type Value } from '../../semantics/values.js';
+import { knownNumber, type Instance, type Value } from '../../semantics/values.js';
 import { fail } from '../../syntax/diagnostics.js';
 import type { Position } from '../../syntax/source.js';
-import { arraySize } from '../lowering.js';
+import { attach, isDirect } from './cells.js';
 import { CHECKSUMS } from './checksums.js';
 import type { Chip } from './chip.js';
 import { COUNTERS } from './counters.js';
@@ -41,13 +40,11 @@ const PROPERTIES: Readonly<Record<string, readonly string[]>> = {
   filters: ['DirectLpf', 'DirectWred', 'Lpf', 'Wred'],
 };
 
-/** The rows of a table that states no size. */
-const DEFAULT_ROWS = 1024;
-
 const own = <T>(record: Readonly<Record<string, T>> | undefined, name: string): T | undefined =>
   record && Object.hasOwn(record, name) ? record[name] : undefined;
 
 export class TnaLibrary implements ExternLibrary, Lowering {
+  readonly strays: Lowering['strays'] = new Map();
   readonly #externs = new Map<Instance, Extern>();
   readonly #selectors = new Map<Table, SelectorExtern>();
 
@@ -96,15 +93,7 @@ export class TnaLibrary implements ExternLibrary, Lowering {
       if ('hash' in extern) this.#selectors.set(table, extern as SelectorExtern);
       return;
     }
-    if (!instance.type.name.startsWith('Direct')) return;
-    if (extern.table) fail(`'${instance.name}' already belongs to table '${extern.table.name}'`, at);
-    extern.table = table;
-    table.attached.push(resource);
-    if (resource.kind !== 'register') return;
-    const cells = Math.max(table.size ?? DEFAULT_ROWS, table.entries.length) + 1;
-    Object.assign(resource, {
-      size: arraySize(instance, integer(BigInt(cells)), 4 * laneCount(resource.width)),
-    });
+    if (isDirect(instance)) attach(extern, instance, table, at);
   }
 
   select(table: Table, keys: readonly Value[], at: Position): Expression | undefined {

@@ -6,15 +6,8 @@ import type { Register } from '../../ir/resources.js';
 import type { ExternCall } from '../../semantics/library.js';
 import { copyLeaves, integer, newVariable, type Instance, type Value } from '../../semantics/values.js';
 import { declareRegister, storeRegister } from '../lowering.js';
-import {
-  cannotRun,
-  valueFrom,
-  withCell,
-  word,
-  type Declarations,
-  type Extern,
-  type Lowering,
-} from './extern.js';
+import { isDirect, withCell } from './cells.js';
+import { cannotRun, valueFrom, word, type Declarations, type Extern, type Lowering } from './extern.js';
 
 function load(code: Builder, register: Register, index: Expression, target: Value, { at }: ExternCall): void {
   const cell = code.temporary(register.width, register.name);
@@ -23,7 +16,8 @@ function load(code: Builder, register: Register, index: Expression, target: Valu
   copyLeaves(code, target.leaves, valueFrom(target.type, read(cell)).leaves, at);
 }
 
-function register(instance: Instance, { code }: Lowering): Extern {
+function register(instance: Instance, lowering: Lowering): Extern {
+  const { code } = lowering;
   const { name: kind, typeArguments } = instance.type;
   const given = instance.arguments.get('initial_value');
   const initial = given && valueOf(concatenate(given.leaves));
@@ -40,12 +34,12 @@ function register(instance: Instance, { code }: Lowering): Extern {
         const result = newVariable(code, call.result, resource.name, true);
         const fill = (cell: Expression): void => load(code, resource, cell, result, call);
         if (kind === 'RegisterParam') fill(word(0));
-        else withCell(code, extern, call, call.arguments[0], fill);
+        else withCell(lowering, extern, call, call.arguments[0], fill);
         return result;
       },
       write(call) {
         const value = call.arguments.at(-1)!;
-        withCell(code, extern, call, call.arguments[0], (cell) =>
+        withCell(lowering, extern, call, call.arguments[0], (cell) =>
           storeRegister(code, resource, cell, value, call.at),
         );
         return value;
@@ -57,12 +51,13 @@ function register(instance: Instance, { code }: Lowering): Extern {
 
 /** Runs the action's `apply` on one cell. `outputs` are the call's arguments for the results after the first. */
 function runAction(
-  code: Builder,
+  lowering: Lowering,
   owner: Extern,
   call: ExternCall,
   index: Value | undefined,
   outputs: readonly (Value | undefined)[],
 ): Value {
+  const { code } = lowering;
   const { at, instance } = call;
   const resource = owner.resource as Register;
   const [value, ...others] = call
@@ -74,7 +69,7 @@ function runAction(
     others.flatMap((each) => each.leaves),
     at,
   );
-  withCell(code, owner, call, index, (cell) => {
+  withCell(lowering, owner, call, index, (cell) => {
     // The body may assign the field that gave the index.
     const held = code.hold(cell, at);
     load(code, resource, held, value, call);
@@ -87,22 +82,23 @@ function runAction(
   return valueFrom(call.result, concatenate(first?.leaves ?? []));
 }
 
-function registerAction(instance: Instance, { code, externOf }: Lowering): Extern {
+function registerAction(instance: Instance, lowering: Lowering): Extern {
+  const { code, externOf } = lowering;
   const kind = instance.type.name;
   const owner = externOf(instance.arguments.get('reg'))!;
-  const isDirect = kind.startsWith('Direct');
+  const direct = isDirect(instance);
   const execute = (call: ExternCall): Value =>
     runAction(
-      code,
+      lowering,
       owner,
       call,
-      isDirect ? undefined : call.arguments[0],
-      call.arguments.slice(isDirect ? 0 : 1),
+      direct ? undefined : call.arguments[0],
+      call.arguments.slice(direct ? 0 : 1),
     );
   // The resource model still needs the body of an action that cannot be run.
   const sequence = (call: ExternCall): Value => {
     cannotRun(code, call, owner.resource);
-    return runAction(code, owner, call, undefined, call.name === 'sweep' ? [] : call.arguments);
+    return runAction(lowering, owner, call, undefined, call.name === 'sweep' ? [] : call.arguments);
   };
   const sequences = ['execute_log', 'enqueue', 'dequeue', 'push', 'pop', 'sweep'];
   return {

@@ -16,6 +16,8 @@ import { accessesIn, rewrite } from '../../ir/walk.js';
 import type { CheckedProgram } from '../../semantics/program.js';
 import type { Instance } from '../../semantics/values.js';
 import { textAt, type Position } from '../../syntax/source.js';
+import { adoptStrays } from './cells.js';
+import type { Lowering } from './extern.js';
 import type { Gress } from './gress.js';
 import { ParserError } from './parser-externs.js';
 
@@ -45,10 +47,11 @@ function isVerify(statement: Statement): boolean {
 /** Returns the bodies of the three blocks' routines. */
 export function lowerGress(
   program: CheckedProgram,
-  gress: Gress,
+  lowering: Lowering,
   blocks: readonly Instance[],
 ): Statement[][] {
   const { code } = program;
+  const { gress } = lowering;
   const { at } = blocks[0];
   if (gress.name === 'ingress') for (const name of DESTINATIONS) gress.assigned(name);
   const written = blocks.map((block) =>
@@ -60,6 +63,7 @@ export function lowerGress(
     if (statement.kind === 'store') gress.piped.add(statement.register);
     if (statement.kind === 'extern' && statement.operation.resource?.kind === 'meter')
       gress.piped.add(statement.operation.resource);
+    if (statement.kind === 'apply') return [adoptStrays(lowering, statement)];
     if (statement.kind === 'setValid') return [{ ...statement, keepsFields: true }];
     if (isVerify(statement)) {
       program.warn("Tofino ignores 'verify'", statement.at, 'select on the value, and reject');

@@ -39,7 +39,7 @@ function lowerPipeline(
   const [ingress, egress] = SIDES.map((side, index) => {
     const [parser, control, deparser] = blocks[index];
     return new Gress(
-      code,
+      program,
       side,
       [control, parser, deparser].flatMap((each) => program.parametersOf(each)),
       parser.at,
@@ -51,7 +51,7 @@ function lowerPipeline(
   [ingress, egress].forEach((gress, index) => {
     library.gress = gress;
     const names = [`${gress.name} parser`, gress.name, `${gress.name} deparser`];
-    lowerGress(program, gress, blocks[index]).forEach((body, step) =>
+    lowerGress(program, library, blocks[index]).forEach((body, step) =>
       routines.push({ name: prefix + names[step], body }),
     );
   });

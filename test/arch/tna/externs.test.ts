@@ -37,28 +37,31 @@ describe('registers', () => {
     });
   });
 
-  test("a direct register's cell starts afresh with its entry", () => {
-    const direct = {
-      types: 'struct pair_t { bit<8> count; bit<8> last; }',
-      locals: `DirectRegister<pair_t>({ 5, 0 }) r;
+  test.each(['registers = r;', ''])(
+    "a direct register's cell starts afresh with its entry (%s)",
+    (property) => {
+      const direct = {
+        types: 'struct pair_t { bit<8> count; bit<8> last; }',
+        locals: `DirectRegister<pair_t>({ 5, 0 }) r;
         DirectRegisterAction<pair_t, bit<8>>(r) step = {
           void apply(inout pair_t cell, out bit<8> result) { result = cell.last; cell = { cell.count + 1, hdr.h.b }; } };
         action hit() { hdr.h.b = step.execute(); }
-        table t { key = { hdr.h.a: exact; } actions = { hit; } registers = r; size = 1; }`,
-      ingress: 't.apply();',
-    };
-    onBothEngines(direct, (device) => {
-      for (const key of ['01', '02']) {
-        const entry = device.table('t').add({ match: [Number(key)], action: 'hit' });
-        expect([...send(device, `${key}aa`), ...send(device, `${key}bb`)]).toEqual([
-          `1 ${key}00`,
-          `1 ${key}aa`,
-        ]);
-        expect(device.register('r').read(entry)).toBe(0x07bbn);
-        device.table('t').delete(entry);
-      }
-    });
-  });
+        table t { key = { hdr.h.a: exact; } actions = { hit; } ${property} size = 1; }`,
+        ingress: 't.apply();',
+      };
+      onBothEngines(direct, (device) => {
+        for (const key of ['01', '02']) {
+          const entry = device.table('t').add({ match: [Number(key)], action: 'hit' });
+          expect([...send(device, `${key}aa`), ...send(device, `${key}bb`)]).toEqual([
+            `1 ${key}00`,
+            `1 ${key}aa`,
+          ]);
+          expect(device.register('r').read(entry)).toBe(0x07bbn);
+          device.table('t').delete(entry);
+        }
+      });
+    },
+  );
 
   test('read and write need no action', () => {
     const plain = {
