@@ -152,9 +152,8 @@ export class TofinoDatapath implements Datapath {
     }
     manager.load(deparsed, Math.min(written, this.#maxLength(ingress)), length);
     deparsed.bytes[EgressByte.queue] = frame[at.qid];
-    deparsed.bytes[EgressByte.classOfService] = frame[at.ingress_cos];
     const way = frame[at.bypass_egress] === 0 ? manager.viaEgress : manager.bypassing;
-    if (copiesToCpu) manager.unicast(this.#cpuPort.value, way, false);
+    if (copiesToCpu) manager.copyToCpu(this.#cpuPort.value, way);
     if (stop & Stop.packet) chassis.drop('ingress');
     else this.#forward(pipe, way, copiesToCpu ? 1 : 0);
   }
@@ -182,7 +181,7 @@ export class TofinoDatapath implements Datapath {
     if (frame[assigned[1]] !== 0) copies += manager.multicast(groupA, way, ingress);
     if (frame[assigned[2]] !== 0) copies += manager.multicast(groupB, way, ingress);
     // Programs commonly assign a port that does not exist to mean none.
-    if (frame[assigned[0]] !== 0 && (copies === 0 || exists(port))) manager.unicast(port, way, true);
+    if (frame[assigned[0]] !== 0 && (copies === 0 || exists(port))) manager.unicast(port, way);
     else if (copies === 0) this.chassis.drop(groupA | groupB ? 'empty multicast group' : 'no destination');
   }
 

@@ -20,7 +20,6 @@ export const INTRINSIC_FIELDS = [
   'mtu_trunc_len',
   'ucast_egress_port',
   'bypass_egress',
-  'ingress_cos',
   'qid',
   'copy_to_cpu',
   'mcast_grp_a',

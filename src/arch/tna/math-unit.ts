@@ -13,7 +13,10 @@ interface Approximation {
 
 const POWERS: Record<string, number> = { MUL: 1, SQR: 2, SQRT: 0.5, DIV: -1, RSQR: -2, RSQRT: -0.5 };
 
-/** As the Tofino compiler does it: the largest scale at which every entry fits a byte. */
+/**
+ * As the Tofino compiler does it: the largest scale at which every entry fits a byte. For RSQR this follows
+ * the documented 1/x², where the compiler's source has `1 / x * x`.
+ */
 function tabulate(power: number, factor: number): Approximation {
   const first = Math.abs(power) < 1 ? 4 : 8;
   const exact = Array.from({ length: 16 }, (_, index) => (index < first ? 0 : factor * (index / 8) ** power));

@@ -104,6 +104,7 @@ function build(program: CheckedProgram, main: Instance): Build {
   return {
     pipeline: { routines, pinned, resources: code.resources, operations: code.operations },
     portCount: PORT_COUNT,
+    cpuPort: chip.cpuPort,
     operations: { ...COUNTER_OPERATIONS, ...MATH_OPERATIONS },
     decidedBy: decidingFields(lowered),
     createDatapath: (chassis) => new TofinoDatapath(chassis, chip, inOrder, tables),

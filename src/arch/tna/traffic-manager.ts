@@ -52,10 +52,19 @@ export class TrafficManager {
     this.chassis.machine.load(buffer, 0, egressMetadataBytes + length);
   }
 
-  unicast(port: number, way: Resume, isLastUse: boolean): void {
+  copyToCpu(port: number, way: Resume): void {
     const { chassis } = this;
     chassis.observer?.({ kind: 'unicast', port });
-    if (isLastUse && chassis.mayProceed(port)) way(port);
+    const copy = chassis.park(port, way);
+    copy.buffer.bytes[EgressByte.ridFirst] = 1;
+    chassis.defer(copy);
+  }
+
+  /** This may run egress at once, so it comes after all other copies. */
+  unicast(port: number, way: Resume): void {
+    const { chassis } = this;
+    chassis.observer?.({ kind: 'unicast', port });
+    if (chassis.mayProceed(port)) way(port);
     else chassis.defer(chassis.park(port, way));
   }
 

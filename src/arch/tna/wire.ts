@@ -12,7 +12,6 @@ export const EgressByte = {
   rid: 19,
   ridFirst: 21,
   queue: 22,
-  classOfService: 23,
   length: 25,
 } as const;
 

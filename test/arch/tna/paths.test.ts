@@ -63,15 +63,15 @@ describe('destinations', () => {
   test('bypass_egress skips egress, and drop_ctl stops the packet and its CPU copy apart', () => {
     const parts = {
       ingress: 'tm.copy_to_cpu = 1; tm.bypass_egress = hdr.h.a[7:7]; dprsr.drop_ctl = hdr.h.a[2:0];',
-      egress: 'hdr.h.b = 0xee;',
+      egress: 'hdr.h.b = 0xe0 + (bit<8>) intr.egress_rid_first;',
     };
     expectOutputs(parts, {
       '8000': ['320 8000', '1 8000'],
-      '0100': '320 01ee',
-      '0200': '1 02ee',
+      '0100': '320 01e1',
+      '0200': '1 02e0',
       '0300': [],
     });
-    expectOutputs(parts, { '0100': '64 01ee' }, 'table_set_default $CPU_PORT set 64');
+    expectOutputs(parts, { '0100': '64 01e1' }, 'table_set_default $CPU_PORT set 64');
   });
 
   test('two groups and a port all get copies, less those that are excluded', () => {
@@ -108,7 +108,7 @@ describe.each([false, true])('with T2NA %s', (t2na) => {
         (bit<8>) intr.egress_cos, intr.pkt_length };`,
     };
     onBothEngines(parts, (device) =>
-      expect(send(device, '0000 0000 0000 0000 ff', 400)).toEqual(['300 0190012c1105000dff']),
+      expect(send(device, '0000 0000 0000 0000 ff', 400)).toEqual(['300 0190012c1100000dff']),
     );
   });
 
