@@ -20,11 +20,18 @@ function specialise(rule, argument) {
   return key;
 }
 
+/** A rule such as `operand`, which only chooses among its own cases, is written out where it is used. */
+function onlyChooses(rule) {
+  const [kind, , ...terms] = sourceRules[rule]?.[4] ?? [];
+  return kind === 'alt' && terms.every((term) => term[0] === 'app' && term[2].startsWith(`${rule}_`));
+}
+
 /** Gives each terminal its one-character code, and leaves out the positions in p4.ohm. */
 function convert([kind, , ...parts], argument) {
   if (kind === 'param') return argument;
   if (kind === 'app') {
     const [rule, [given]] = parts;
+    if (onlyChooses(rule)) return convert(sourceRules[rule][4]);
     return [kind, {}, specialise(rule, given && convert(given, argument)), []];
   }
   if (kind !== 'terminal') return [kind, {}, ...parts.map((part) => convert(part, argument))];

@@ -12,7 +12,7 @@ export const LIMITS = {
   /** Statements and expressions, one inside the other, once calls are inlined. */
   inlinedNesting: 500,
   /** Statements, expressions and variables that checking or inlining goes through. */
-  steps: 3_000_000,
+  steps: 2_000_000,
   stringLength: 1 << 20,
   /** Errors, or warnings, reported in one run. */
   diagnostics: 50,

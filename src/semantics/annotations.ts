@@ -10,11 +10,13 @@ export const annotationOf = ({ annotations }: Annotations, name: string): Ast.An
 export function textOf(node: Annotations, name: string): string | undefined {
   const annotation = annotationOf(node, name);
   if (!annotation) return undefined;
-  const join = (part?: Ast.Expression): string => {
-    if (part?.kind === 'binary' && part.operator === '++') return join(part.left) + join(part.right);
-    return part?.kind === 'string' ? part.value : fail(`@${name} takes one string`, annotation.at);
-  };
-  return join(annotation.arguments?.length === 1 ? annotation.arguments[0].value : undefined);
+  // A chain of `++` leans to the left.
+  const parts: string[] = [];
+  const literal = (part?: Ast.Expression): string =>
+    part?.kind === 'string' ? part.value : fail(`@${name} takes one string`, annotation.at);
+  let rest = annotation.arguments?.length === 1 ? annotation.arguments[0].value : undefined;
+  for (; rest?.kind === 'binary' && rest.operator === '++'; rest = rest.left) parts.push(literal(rest.right));
+  return literal(rest) + parts.reverse().join('');
 }
 
 /** Specification, "Control plane names": a name that starts with a dot is absolute. */
@@ -25,12 +27,10 @@ export function controlPlaneName(prefix: string, node: Annotations & { name: { t
 
 /** The annotations whose arguments are all numbers, strings or bare words. */
 export function literalAnnotations({ annotations }: Annotations): Map<string, (string | bigint)[]> {
-  const literal = ({ value }: Ast.Argument): (string | bigint)[] =>
-    value.kind === 'integer' || value.kind === 'string'
-      ? [value.value]
-      : value.kind === 'name'
-        ? [value.name.text]
-        : [];
+  const literal = ({ value }: Ast.Argument): (string | bigint)[] => {
+    if (value.kind === 'name') return [value.name.text];
+    return value.kind === 'integer' || value.kind === 'string' ? [value.value] : [];
+  };
   const plain = annotations.filter((annotation) =>
     annotation.arguments?.every((each) => literal(each).length > 0),
   );

@@ -7,10 +7,10 @@ import { textOf } from './annotations.js';
 import type { Context } from './context.js';
 import { coerce } from './conversions.js';
 import { bind, sameType, substitute, unify, type Bindings } from './generics.js';
-import { containsType, partsOf } from './layout.js';
+import { partsOf } from './layout.js';
 import { evaluateInOrder, type Evaluated } from './order.js';
 import { requireDistinct, resolveType } from './resolve-type.js';
-import { checkSpecialised, requireStorable, takesDirection } from './type-rules.js';
+import { checkedSize, checkSpecialised, requireStorable, takesDirection } from './type-rules.js';
 import { describe, isBlock, isObject, mentions, type Parameter, type Signature, type Type } from './types.js';
 import { allParts, expressionsIn, newVariable, type Instance, type Value } from './values.js';
 
@@ -73,8 +73,7 @@ function parameterIndices({ name, parameters }: Signature, site: CallSite): numb
   });
 }
 
-const isLiteral = (value: Value): boolean =>
-  containsType(value.type, (part) => part.kind === 'int' || part.kind === 'record');
+const isLiteral = ({ type, items }: Value): boolean => type.kind === 'int' || items !== undefined;
 
 function infer(type: Type, value: Value, bindings: Bindings): void {
   if (value.items && type.kind !== 'variable') {
@@ -141,8 +140,7 @@ function explicitBindings(cx: Context, { name, typeParameters }: Signature, site
 }
 
 /** A literal adapts to the type that the other arguments give, so it has its say after them. */
-const inferenceRank = ({ value, isDefault }: Given): number =>
-  isDefault ? 2 : isLiteral(value) || value.items ? 1 : 0;
+const inferenceRank = ({ value, isDefault }: Given): number => (isDefault ? 2 : isLiteral(value) ? 1 : 0);
 
 /** Refuses a type that inference or a type argument has given to a parameter that could not be declared with it. */
 function checkInferred({ parameter, at }: Given, type: Type, site: CallSite): void {
@@ -166,6 +164,7 @@ function bindArgument(
   site: CallSite,
 ): BoundArgument {
   const { place, at } = argument;
+  cx.session.spend(place.leaves.length >> 4, at);
   const type = substitute(argument.parameter.type, bindings);
   const parameter = { ...argument.parameter, type };
   const value = argument.isDefault ? withBindings(argument.value, bindings) : argument.value;
@@ -221,7 +220,7 @@ export function bindArguments(cx: Context, signature: Signature, site: CallSite)
     fail(`the result type of '${name}' cannot be inferred`, site.at, `write ${name}<TYPE>(...)`);
   }
   const result = substitute(signature.result, bindings);
-  if (result !== signature.result) checkSpecialised(result, site.at);
+  if (result !== signature.result) checkSpecialised(checkedSize(result, site.at), site.at);
   return { arguments: bound, bindings, result };
 }
 

@@ -38,7 +38,8 @@ export function declareBlock(cx: Context, node: Ast.Parser | Ast.Control): void 
     typeArguments: typeParameters,
   };
   cx.session.blocks.set(definition, { declaration: node, home: cx.inner() });
-  cx.session.attempt(() => cx.code.body(() => writeBlock(cx, type, undefined, node.name.text, [])));
+  const check = (): void => void cx.code.body(() => writeBlock(cx, type, undefined, node.name.text, []));
+  cx.session.attempt(() => cx.session.measure(definition, check));
   defineBlockType(cx, node.name, type);
 }
 

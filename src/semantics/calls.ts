@@ -56,6 +56,7 @@ export function evaluateCall(cx: Context, node: Call): Value {
   if (!body) return callExternFunction(cx, callable, call, node);
   if (call.result.kind === 'int')
     fail('the width of this result cannot be inferred', at, 'give the argument one, as in 32w1');
+  cx.session.countCall(callable, at);
   return cx.session.library ? inlineCallable(cx, callable, call, at) : unknownResult(cx, call);
 }
 
@@ -161,6 +162,7 @@ function applyBlock(cx: Context, receiver: Value, node: MethodCall): Value {
   );
   const call = bindArguments(cx, { ...specialise(apply, type), typeParameters }, node);
   requireCompileTime(cx, call, node.at);
+  cx.session.countCall(type.definition, node.at);
   return onEachInstance(cx, receiver, call, node, ({ instance }) => {
     if (!cx.session.library || !instance) return NOTHING;
     withArguments(cx, call.arguments, true, node.at, (values) =>

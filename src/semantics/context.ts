@@ -8,7 +8,7 @@ import type { Label, Variable } from '../ir/ir.js';
 import type { Table } from '../ir/resources.js';
 import { LIMITS } from '../limits.js';
 import type * as Ast from '../syntax/ast.js';
-import { diagnostic, fail, InputError, suggest, type Diagnostic } from '../syntax/diagnostics.js';
+import { diagnostic, fail, InputError, plural, suggest, type Diagnostic } from '../syntax/diagnostics.js';
 import type { Position } from '../syntax/source.js';
 import type { ExternLibrary } from './library.js';
 import { Scope } from './scope.js';
@@ -66,7 +66,7 @@ export class MeteredBuilder extends Builder {
   steps = 0;
 
   override variable(name: string, width: number, traits?: Partial<Variable>): Variable {
-    this.steps++;
+    this.steps += 2;
     return super.variable(name, width, traits);
   }
 }
@@ -95,6 +95,10 @@ export class Session {
   /** By their text, as a body is walked once for each call. */
   readonly errors = new Map<string, Diagnostic>();
   readonly warnings = new Map<string, Diagnostic>();
+  /** The steps that inlining each action, function, parser and control takes, as checking it showed. */
+  readonly #costs = new WeakMap<object, number>();
+  /** The costs of the calls so far in the body that is being checked. */
+  #calls = 0;
   #depth = 0;
   #exhausted = false;
 
@@ -129,10 +133,35 @@ export class Session {
         at,
       );
     }
-    this.#exhausted = ++this.code.steps > LIMITS.steps;
-    if (!this.#exhausted) return;
-    const parts = `${LIMITS.steps.toLocaleString('en-US')} statements, expressions and fields`;
-    fail(`the program has more than ${parts}${this.library ? ' once its calls are inlined' : ''}`, at);
+    this.spend(1, at);
+  }
+
+  spend(steps: number, at: Position): void {
+    this.#exhausted = (this.code.steps += steps) + this.#calls > LIMITS.steps;
+    if (this.#exhausted)
+      fail(
+        `the program takes more than ${plural(LIMITS.steps, 'step')} to compile`,
+        at,
+        'every call is inlined, and every field is a variable',
+      );
+  }
+
+  /** Notes what a body costs, so that calls that would multiply past the limit are refused before any is inlined. */
+  measure(callee: object, check: () => void): void {
+    const [steps, calls] = [this.code.steps, this.#calls];
+    this.#calls = 0;
+    try {
+      check();
+      this.#costs.set(callee, this.code.steps - steps + this.#calls);
+    } finally {
+      this.#calls = calls;
+    }
+  }
+
+  countCall(callee: object, at: Position): void {
+    if (this.library) return;
+    this.#calls += this.#costs.get(callee) ?? 0;
+    this.spend(0, at);
   }
 
   leave(): void {
@@ -164,7 +193,7 @@ export class Context {
     readonly here: Readonly<Surroundings>,
   ) {}
 
-  get code(): MeteredBuilder {
+  get code(): Builder {
     return this.session.code;
   }
 

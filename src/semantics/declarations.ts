@@ -77,6 +77,7 @@ function warnIfHidingParameter(cx: Context, { text, at }: Ast.Name): void {
 
 function declareVariable(cx: Context, { type: ref, name, initializer, at }: Ast.Variable): void {
   const value = newVariable(cx.code, resolveStorable(cx, ref), name.text);
+  cx.session.spend(0, name.at);
   if (initializer)
     cx.session.attempt(() => store(cx.code, value, evaluateAs(cx, initializer, value.type), at));
   else cx.code.clear(value.leaves, at);
@@ -130,7 +131,9 @@ function checkBody(cx: Context, callable: Callable, body: Ast.Block): void {
   if (isObject(type) || containsType(type, hasNoLeaves))
     fail(`a function cannot return ${describe(type)}`, at);
   const result = type.kind === 'void' ? undefined : newVariable(cx.code, type, 'result');
-  cx.code.body(() => writeCallable(cx, callable, bind(typeParameters), [], result));
+  cx.session.measure(callable, () =>
+    cx.code.body(() => writeCallable(cx, callable, bind(typeParameters), [], result)),
+  );
   if (result && !alwaysReturns(body)) fail(`'${name}' does not return a value on every path`, at);
 }
 

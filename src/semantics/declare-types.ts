@@ -98,7 +98,7 @@ export function declareTypedef(cx: Context, { kind, name, type: source }: Ast.Ty
   if (kind === 'typedef') return void defineType(cx, name, type);
   if (!['bits', 'bool', 'newtype'].includes(type.kind))
     fail(`'type' cannot be built on ${describe(type)}`, source.at, 'use typedef');
-  defineType(cx, name, { kind: 'newtype', name: name.text, underlying: type });
+  defineType(cx, name, checkedSize({ kind: 'newtype', name: name.text, underlying: type }, name.at));
 }
 
 export function declareMembers(cx: Context, { kind, members }: Ast.Members): void {

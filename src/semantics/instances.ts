@@ -72,7 +72,7 @@ function makeInstances(cx: Context, node: Ast.Instance): Value {
   if (size < 1) fail(`an array cannot have ${size} instances`, node.count.at);
   checkedSize({ kind: 'stack', element: type, size }, node.count.at);
   const items = Array.from({ length: size }, (_, index) => {
-    cx.code.steps++;
+    cx.session.spend(10, site.at);
     return instantiate(cx, type, site, `${name}[${index}]`, node.annotations);
   });
   return compose({ kind: 'stack', element: items[0].type, size }, items);

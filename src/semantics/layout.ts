@@ -57,7 +57,6 @@ interface Shape {
   /** Where each part starts among the leaves, and then where the last one ends. */
   readonly starts: readonly number[];
   readonly indices: ReadonlyMap<string, number>;
-  readonly depth: number;
 }
 
 const shapes = new WeakMap<Type, Shape>();
@@ -70,33 +69,15 @@ export function shapeOf(type: Type): Shape {
   const starts = [ownLeaves(type)];
   for (const part of parts) starts.push(starts.at(-1)! + leafCount(part.type));
   const indices = new Map(parts.map((part, index) => [part.name, index]));
-  const depth = parts.reduce((deepest, part) => Math.max(deepest, 1 + depthOf(part.type)), 0);
-  shapes.set(type, (shape = { starts, indices, depth }));
+  shapes.set(type, (shape = { starts, indices }));
   return shape;
 }
-
-/** How many types lie one inside the other. */
-export const depthOf = (type: Type): number =>
-  type.kind === 'stack' ? 1 + depthOf(type.element) : shapeOf(type).depth;
 
 export function leafCount(type: Type): number {
   if (scalarWidth(type) !== undefined) return 1;
   if (type.kind === 'varbit') return 2;
   if (type.kind === 'stack') return 1 + type.size * leafCount(type.element);
   return shapeOf(type).starts.at(-1)!;
-}
-
-const partCounts = new WeakMap<Type, number>();
-
-/** The fields and elements of a value at every depth. Unlike leaves, empty structs count. */
-export function partCount(type: Type): number {
-  if (type.kind === 'stack') return type.size * (1 + partCount(type.element));
-  if (!partCounts.has(type))
-    partCounts.set(
-      type,
-      partsOf(type).reduce((sum, part) => sum + 1 + partCount(part.type), 0),
-    );
-  return partCounts.get(type)!;
 }
 
 export function leafWidths(type: Type): number[] {

@@ -56,6 +56,7 @@ function stackMember(cx: Context, stack: Value, type: StackType, { text, at }: A
   if (text.endsWith('Index')) return scalar(bits(32), text === 'nextIndex' ? next : last);
   const index = cx.code.hold(text === 'next' ? next : last, at);
   rejectUnless(cx, below(index, type.size), 'StackOutOfBounds', at);
+  cx.session.spend(stack.leaves.length, at);
   const element = elementAt(stack, type, index);
   return text === 'next' ? { ...element, nextIndex: next } : { ...element, writable: false };
 }
@@ -99,8 +100,10 @@ export function evaluateIndex(cx: Context, node: Ast.ExpressionOf<'index'>): Val
   const index = asNumber(cx.evaluate(node.index));
   const { at } = node.index;
   if (type.kind !== 'stack' && type.kind !== 'tuple') fail(`${describe(type)} cannot be indexed`, node.at);
-  if (type.kind === 'stack' && isUndecided(index))
+  if (type.kind === 'stack' && isUndecided(index)) {
+    cx.session.spend(whole.leaves.length, at);
     return elementAt(whole, type, holdIndex(cx, index, at), index.compileTime);
+  }
   const position = localNumber(index, at, 'this index');
   const size = type.kind === 'stack' ? type.size : type.elements.length;
   if (position < 0 || position >= size) fail(`index ${position} is outside ${describe(type)}`, at);
@@ -115,6 +118,7 @@ export function evaluateSlice(cx: Context, node: Ast.ExpressionOf<'slice' | 'siz
   if (node.kind === 'sizedSlice' && type.kind === 'bits' && isUndecided(start)) {
     const width = checkedWidth(evaluateLocalNumber(cx, node.width, 'the width of a slice'), node.width.at);
     if (width > type.width) fail(`this slice is wider than ${describe(type)}`, node.at);
+    cx.session.spend(type.width, node.at);
     const options = Array.from({ length: type.width - width + 1 }, (_, low) =>
       slice(whole.leaves[0], low, width),
     );

@@ -32,6 +32,7 @@ function withinStack<T>(at: Position, walk: () => T): T {
 export class CheckedProgram {
   /** The instance named `main`, if there is one. */
   readonly main?: Instance;
+  readonly declarations: readonly Ast.Declaration[];
   readonly #top: Context;
   readonly #preprocessorWarnings: Diagnostic[] = [];
 
@@ -40,7 +41,7 @@ export class CheckedProgram {
     readonly source: SourceText,
     options: PreprocessorOptions,
   ) {
-    const declarations = readProgram(source, options, this.#preprocessorWarnings);
+    const declarations = (this.declarations = readProgram(source, options, this.#preprocessorWarnings));
     const session = new Session({ evaluate, execute, declare });
     const escape = { label: session.code.label('exit'), error: session.code.temporary(32) };
     const top = (this.#top = new Context(session, { scope: new Scope(), region: 'top', prefix: '', escape }));

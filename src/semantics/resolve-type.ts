@@ -44,7 +44,7 @@ export function resolveType(cx: Context, ref: Ast.TypeRef, allowGeneric = false)
     }
     case 'named': {
       if (ref.name.text === 'list' && ref.typeArguments?.length === 1) {
-        return { kind: 'list', element: resolveType(cx, ref.typeArguments[0]) };
+        return checkedSize({ kind: 'list', element: resolveType(cx, ref.typeArguments[0]) }, ref.at);
       }
       const [symbol] = cx.lookUp(ref.name, ref.global);
       if (symbol.kind !== 'type') fail(`'${ref.name.text}' is not a type`, ref.at);

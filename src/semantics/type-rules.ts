@@ -2,12 +2,38 @@
 import { LIMITS } from '../limits.js';
 import { fail, plural } from '../syntax/diagnostics.js';
 import type { Position } from '../syntax/source.js';
-import { containsType, depthOf, hasNoLeaves, partCount, partsOf, representationOf } from './layout.js';
-import { describe, isAggregate, isObject, mentions, type AggregateType, type Type } from './types.js';
+import { containsType, hasNoLeaves, partsOf, representationOf } from './layout.js';
+import {
+  componentsOf,
+  describe,
+  isAggregate,
+  isObject,
+  mentions,
+  type AggregateType,
+  type Type,
+} from './types.js';
+
+/** How deep a type nests, and how many types it is made of when each use counts. */
+const measures = new WeakMap<Type, { depth: number; size: number }>();
+
+function measure(type: Type): { depth: number; size: number } {
+  if (measures.has(type)) return measures.get(type)!;
+  const inner = type.kind === 'newtype' ? [type.underlying] : [...componentsOf(type)];
+  if ('fields' in type) for (const field of type.fields) inner.push(field.type);
+  const copies = type.kind === 'stack' ? type.size : 1;
+  const total = { depth: 0, size: 0 };
+  for (const { depth, size } of inner.map(measure)) {
+    total.depth = Math.max(total.depth, 1 + depth);
+    total.size += copies * (1 + size);
+  }
+  measures.set(type, total);
+  return total;
+}
 
 export function checkedSize<T extends Type>(type: T, at: Position): T {
-  if (depthOf(type) > LIMITS.nesting) fail(`this type nests more than ${LIMITS.nesting} deep`, at);
-  if (partCount(type) <= LIMITS.fieldsPerValue) return type;
+  const { depth, size } = measure(type);
+  if (depth > LIMITS.nesting) fail(`this type nests more than ${LIMITS.nesting} deep`, at);
+  if (size <= LIMITS.fieldsPerValue) return type;
   fail(`this type holds more than the limit of ${plural(LIMITS.fieldsPerValue, 'field')}`, at);
 }
 

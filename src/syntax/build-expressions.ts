@@ -75,11 +75,13 @@ function literalOrName(token: Token): Expression {
   return { kind: 'name', name: { text, at: token }, global: false, at: token };
 }
 
-export const withDimensions = (type: TypeRef, sizes: Expression[]): TypeRef =>
-  sizes.reduce(
+export function withDimensions(type: TypeRef, sizes: Expression[]): TypeRef {
+  if (sizes.length > LIMITS.nesting) fail(`this type nests more than ${LIMITS.nesting} deep`, type.at);
+  return sizes.reduce(
     (element, size): TypeRef => ({ kind: 'stack', element, size, at: span(type.at, size.at) }),
     type,
   );
+}
 
 /** Builds names, types, expressions and keysets. */
 export const EXPRESSION_ACTIONS: Actions = {

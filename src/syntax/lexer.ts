@@ -12,9 +12,17 @@ export interface Token extends Position {
 const SYMBOLS = String.raw`\|[+-]\|=?|&&&|\.\.\.?|<<=?|>>=?|\{#\}|&&|\|\||\+\+|##|[-+*/%&|^<>=!]=|[^]`;
 const TOKEN = new RegExp(
   String.raw`(\n)|([ \t\r\f\v\u00a0\ufeff]+|\\[ \t\r]*\n|//(?:\\\r?\n|[^\n])*|/\*)` +
-    String.raw`|([A-Za-z_]\w*)|(\d\w*)|("(?:[^"\\]|\\[^])*")|${SYMBOLS}`,
+    String.raw`|([A-Za-z_]\w*)|(\d\w*)|(")|${SYMBOLS}`,
   'y',
 );
+
+/** Undefined if the string that starts at `start` never ends. */
+function stringLength(text: string, start: number): number | undefined {
+  for (let offset = start + 1; offset < text.length; offset += text[offset] === '\\' ? 2 : 1) {
+    if (text[offset] === '"') return offset + 1 - start;
+  }
+  return undefined;
+}
 
 /** Splits a text into tokens, leaving out white space, comments and line continuations. */
 export function tokenize(source: SourceText, tokensSoFar = 0): Token[] {
@@ -22,6 +30,7 @@ export function tokenize(source: SourceText, tokensSoFar = 0): Token[] {
   const tokens: Token[] = [];
   let startsLine = true;
   let followsSpace = false;
+  let quotesClose = true;
   for (let offset = 0; offset < text.length;) {
     TOKEN.lastIndex = offset;
     const match = TOKEN.exec(text)!;
@@ -35,8 +44,20 @@ export function tokenize(source: SourceText, tokensSoFar = 0): Token[] {
       startsLine ||= match[1] !== undefined;
       followsSpace = true;
     } else {
-      const kind = match[3] ? 'word' : match[4] ? 'number' : match[5] ? 'string' : 'symbol';
-      tokens.push({ source, offset, length, kind, text: match[0], startsLine, followsSpace });
+      if (match[5] && quotesClose) {
+        length = stringLength(text, offset) ?? 1;
+        quotesClose = length > 1;
+      }
+      const kind = match[3] ? 'word' : match[4] ? 'number' : match[5] && quotesClose ? 'string' : 'symbol';
+      tokens.push({
+        source,
+        offset,
+        length,
+        kind,
+        text: text.slice(offset, offset + length),
+        startsLine,
+        followsSpace,
+      });
       if (tokensSoFar + tokens.length > LIMITS.tokens) {
         fail(`the program has more than ${plural(LIMITS.tokens, 'token')}`, tokens.at(-1));
       }

@@ -14,6 +14,7 @@ export interface OhmNode {
 interface MatchState {
   readonly input: string;
   readonly inputStream: { readonly pos: number };
+  readonly memoTable: unknown[];
   eval(expression: ParsingExpression): boolean;
 }
 
@@ -48,9 +49,12 @@ export class TooDeep extends Error {
 
 /** Every cycle in the grammar passes through one of these rules. */
 const NESTING_RULES = new Set(
-  'declaration statement expression operand_unary operand_cast typeRef width balanced'.split(' '),
+  'declaration statement expression operand_unary operand_cast typeRef width balanced_nested'.split(' '),
 );
 let depth = 0;
+
+/** Ohm never comes back into one of these once it has matched, so it can forget what it tried inside. */
+const FINAL_RULES = new Set('statement local state selectCase switchCase field entry actionItem'.split(' '));
 
 /** Whether an expression may take the next token, must fail on it, or can only match nothing. */
 type Prospect = 'takes' | 'fails' | 'passes';
@@ -98,11 +102,14 @@ function withLookahead(grammar: Grammar): Grammar {
     } else if (ruleName) {
       const apply = expression.eval;
       const step = NESTING_RULES.has(ruleName) ? 1 : 0;
+      const isFinal = FINAL_RULES.has(ruleName);
       expression.eval = (state) => {
         if (prospectOfRule(ruleName, nextCode(state)) === 'fails') return false;
-        if ((depth += step) > LIMITS.nesting) throw new TooDeep(state.inputStream.pos);
+        const start = state.inputStream.pos;
+        if ((depth += step) > LIMITS.nesting) throw new TooDeep(start);
         const matched = apply.call(expression, state);
         depth -= step;
+        if (matched && isFinal) state.memoTable.fill(undefined, start + 1, state.inputStream.pos);
         return matched;
       };
     }
