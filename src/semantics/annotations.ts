@@ -1,5 +1,6 @@
 import type * as Ast from '../syntax/ast.js';
 import { fail } from '../syntax/diagnostics.js';
+import { textAt } from '../syntax/source.js';
 
 type Annotations = { readonly annotations: readonly Ast.Annotation[] };
 
@@ -25,14 +26,18 @@ export function controlPlaneName(prefix: string, node: Annotations & { name: { t
   return local.startsWith('.') ? local.slice(1) : prefix ? `${prefix}.${local}` : local;
 }
 
-/** The annotations whose arguments are all numbers, strings or bare words. */
+function literalOf(value: Ast.Expression): string | bigint | undefined {
+  if (value.kind === 'integer' || value.kind === 'string') return value.value;
+  return value.kind === 'name' ? value.name.text : value.kind === 'member' ? textAt(value.at) : undefined;
+}
+
+/** The annotations whose arguments are all numbers, strings or names. Those of a repeated one are joined. */
 export function literalAnnotations({ annotations }: Annotations): Map<string, (string | bigint)[]> {
-  const literal = ({ value }: Ast.Argument): (string | bigint)[] => {
-    if (value.kind === 'name') return [value.name.text];
-    return value.kind === 'integer' || value.kind === 'string' ? [value.value] : [];
-  };
-  const plain = annotations.filter((annotation) =>
-    annotation.arguments?.every((each) => literal(each).length > 0),
-  );
-  return new Map(plain.map((annotation) => [annotation.name, annotation.arguments!.flatMap(literal)]));
+  const found = new Map<string, (string | bigint)[]>();
+  for (const { name, arguments: given } of annotations) {
+    const values = given?.map(({ value }) => literalOf(value));
+    if (values?.every((value) => value !== undefined))
+      found.set(name, [...(found.get(name) ?? []), ...values]);
+  }
+  return found;
 }

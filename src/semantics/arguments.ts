@@ -144,8 +144,6 @@ const inferenceRank = ({ value, isDefault }: Given): number => (isDefault ? 2 : 
 
 /** Refuses a type that inference or a type argument has given to a parameter that could not be declared with it. */
 function checkInferred({ parameter, at }: Given, type: Type, site: CallSite): void {
-  if (type.kind === 'dontCare' && parameter.direction !== 'none')
-    fail(`the type of '${parameter.name}' cannot be '_'`, at);
   if (parameter.type.kind !== 'variable') return;
   if (type.kind === 'record')
     fail(`the struct type of this argument cannot be inferred`, at, 'put a cast before it');

@@ -1,5 +1,8 @@
 /** The externs of core.p4, which mean the same in every architecture. */
 import {
+  allOf,
+  below,
+  FALSE,
   binary,
   BYTES_REMAINING,
   compare,
@@ -54,6 +57,12 @@ function fixedBytes(cx: Context, type: Type, at: Position): number {
   return Math.ceil(width / 8);
 }
 
+/** Whether the element that an index chose exists. A constant stands for one that is known not to. */
+function isWithinStack(leaf: Expression): Expression {
+  if (leaf.kind !== 'pick') return leaf.kind === 'constant' ? FALSE : TRUE;
+  return allOf([below(leaf.index, leaf.options.length), isWithinStack(leaf.options[0] ?? FALSE)]);
+}
+
 function extract(cx: Context, { arguments: [target, size], at }: CoreCall): void {
   const { code } = cx;
   const { type } = target;
@@ -64,6 +73,7 @@ function extract(cx: Context, { arguments: [target, size], at }: CoreCall): void
   if (flatten(target).filter((part) => part.value.type.kind === 'varbit').length > 1) {
     fail(`${describe(type)} has more than one varbit field, so it cannot be extracted`, at);
   }
+  if (!target.nextIndex) rejectUnless(cx, isWithinStack(target.leaves[0]), 'StackOutOfBounds', at);
   const fixed = word(fixedBytes(cx, type, at));
   const varbitLength = size && code.hold(size.leaves[0], at);
   if (varbitLength) {

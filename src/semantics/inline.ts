@@ -62,8 +62,11 @@ function unshared(bound: readonly BoundArgument[]): Set<BoundArgument> {
   const storage = bound.map(({ place }) => variablesIn(place.leaves));
   const conflict = (a: number, b: number): boolean => {
     if (a === b || !(isOutput(bound[a].parameter) || isOutput(bound[b].parameter))) return false;
-    const [small, large] =
-      storage[a].size < storage[b].size ? [storage[a], storage[b]] : [storage[b], storage[a]];
+    // Copying the smaller of two is enough, as long as its copy-out would have come last anyway.
+    const { direction } = bound[a].parameter;
+    const landsLast = direction === 'in' || !isOutput(bound[b].parameter) || b > a;
+    if (storage[a].size > storage[b].size && direction !== 'out' && landsLast) return false;
+    const [small, large] = [storage[a], storage[b]].sort((x, y) => x.size - y.size);
     return [...small].some((variable) => large.has(variable));
   };
   return new Set(bound.filter((_, a) => !bound.some((_other, b) => conflict(a, b))));

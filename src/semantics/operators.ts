@@ -64,7 +64,7 @@ export function pairItems(left: Value, right: Value, at: Position): [Value, Valu
 }
 
 export function equality(cx: Context, left: Value, right: Value, at: Position): Expression {
-  cx.session.spend(2, at);
+  cx.session.spend(6, at);
   const pairs = pairItems(left, right, at);
   if (pairs) return allOf(pairs.map(([a, b]) => equality(cx, a, b, at)));
   const [a, b] = balance(cx, left, right, '==', at);

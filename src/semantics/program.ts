@@ -117,7 +117,8 @@ export class CheckedProgram {
     const { declaration } = this.#top.session.blocks.get(type.definition)!;
     const label = code.label(type.kind === 'parser' ? 'reject' : 'exit');
     const cx = this.#top.inner({ escape: { label, error } });
-    const name = controlPlaneName(prefix, declaration);
+    // p4c ignores @name on a parser or control that is given to a package.
+    const name = controlPlaneName(prefix, { name: declaration.name, annotations: [] });
     const body = withinStack(declaration.name.at, () =>
       code.body(() => writeBlock(cx, type, block, name, values)),
     );

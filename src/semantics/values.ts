@@ -166,6 +166,8 @@ export function forEachAlternative(
   write: (value: Value) => void,
 ): void {
   const [first] = value.leaves;
+  // A constant index past the end of a stack, which only inlining revealed.
+  if (first?.kind === 'constant') return;
   if (first?.kind !== 'pick') return write(value);
   code.dispatch(first.index, first.options.length, at, (index) => {
     const leaves = value.leaves.map((leaf) =>

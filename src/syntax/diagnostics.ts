@@ -49,6 +49,13 @@ export function fail(message: string, at?: Position, hint?: string): never {
 export const isStackOverflow = (error: unknown): boolean =>
   error instanceof RangeError && error.message.includes('call stack');
 
+/** Two swapped letters count as one slip. */
+function editsBetween(a: string, b: string): number {
+  const edits = distance(a, b);
+  const letters = (word: string): string => [...word].sort().join('');
+  return edits === 2 && letters(a) === letters(b) ? 1 : edits;
+}
+
 const MAX_LISTED = 8;
 
 /** A hint for a misspelt name: the nearest valid one, or the valid ones when they are few. */
@@ -60,7 +67,7 @@ export function suggest(name: string, valid: Iterable<string>): string | undefin
   for (const choice of choices) {
     const whole = choice.toLowerCase();
     const tail = whole.slice(whole.lastIndexOf('.') + 1);
-    const edits = Math.min(distance(wanted, whole), distance(wanted, tail));
+    const edits = Math.min(editsBetween(wanted, whole), editsBetween(wanted, tail));
     if (edits < bestDistance) [best, bestDistance] = [choice, edits];
   }
   if (best !== undefined) return `did you mean '${best}'?`;
