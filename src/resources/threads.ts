@@ -1,7 +1,7 @@
 /** Finds the parsers, controls and deparsers of a program among its routines. */
 import type { Pipeline, Statement, Variable } from '../ir/ir.js';
 import type { Resource } from '../ir/resources.js';
-import { forEachStatement, readsOf, writesOf } from '../ir/walk.js';
+import { forEachStatement, readsOf, rewrite, writesOf } from '../ir/walk.js';
 import type { PlacedTable } from './findings.js';
 
 type Body = readonly Statement[];
@@ -19,7 +19,10 @@ export interface Thread {
 
 /** One list of threads for each pipe that has a program of its own. */
 export function pipesOf({ routines }: Pipeline): Thread[][] {
-  const bodyOf = (name: string): Body => routines.find((routine) => routine.name === name)?.body ?? [];
+  // The checks only watch for traps while a program is emulated.
+  const bodyOf = (name: string): Body =>
+    rewrite(routines.find((routine) => routine.name === name)?.body ?? [], (statement) =>
+      statement.kind === 'block' && statement.callee?.kind === 'check' ? [] : [statement]);
   if (routines.some((routine) => routine.name === 'parser')) {
     // v1model's one parser and deparser run in both halves, and metadata is carried between them.
     const [parser, ingress, egress, deparser] = ['parser', 'ingress', 'egress', 'deparser'].map(bodyOf);

@@ -131,8 +131,9 @@ export function checkParser(
     },
   );
   const unitsIn = (body: Body): number => {
-    const calls = body.flatMap((statement) => (externCalledBy(statement) ? bodiesOf(statement)[0] : []));
-    return new Set(calls.flatMap((statement) => (statement.kind === 'hash' ? [statement.unit] : []))).size;
+    const calls = body.flatMap((statement) => externCalledBy(statement) ?? []);
+    // Residuals that take the same fields off, as TCP's and UDP's do, share a unit.
+    return new Set(calls.flatMap(({ method, instance }) => (method === 'Checksum.add' ? instance : method === 'Checksum.subtract' ? method : []))).size;
   };
   limits.require(
     'parserChecksums',

@@ -1,4 +1,5 @@
 /** How many containers a pipe needs. Headers that exclude each other, and metadata of different stages, overlay. */
+import { valueOf } from '../../ir/expressions.js';
 import type { Header, Variable } from '../../ir/ir.js';
 import { most, sum } from '../numbers.js';
 import { headersIn, heaviestPath } from '../parse-graph.js';
@@ -44,9 +45,15 @@ function demandOf({ thread, phv, steps, units, results }: Side, { placed }: Plac
   forEachStep(steps, (step) => variablesOf(step).forEach((variable) => touched.add(variable)));
   const extracted = new Set(headersIn(thread.parser, 'extract'));
   const emitted = new Set(headersIn(thread.deparser, 'emit'));
-  const added = [...new Set([...touched].flatMap((variable) => variable.header ?? []))].filter(
-    (header) => !extracted.has(header),
-  );
+  // For each table, the headers that each of its actions is the first to make valid.
+  const added: Header[][][] = [];
+  const met = new Set(extracted);
+  forEachStep(steps, ({ actions }) => {
+    const made = actions.map(({ writes }) => writes.flatMap(({ target, value }) => (isValidity(target.variable) && valueOf(value) !== 0n ? target.variable.header! : [])).filter((header) => !met.has(header)));
+    for (const header of made.flat()) met.add(header);
+    added.push(made);
+  });
+  const others = new Set([...touched].flatMap(({ header }) => (header && !met.has(header) ? header : [])));
 
   const parsed = variablesSet(thread.parser, thread.before);
   const carried = variablesRead(thread.after);
@@ -78,7 +85,7 @@ function demandOf({ thread, phv, steps, units, results }: Side, { placed }: Plac
       const flags = sum(widths, (width) => (width < 8 ? width : 0)) + [...touched].filter(isValidity).length;
       return sum(widths, (width) => (width < 8 ? 0 : measure(width))) + measure(flags);
     });
-    return headers + sum(added, ofHeader) + metadata;
+    return headers + sum(added, (made) => most(made, (each) => sum(each, ofHeader))) + sum(others, ofHeader) + metadata;
   };
 }
 

@@ -11,6 +11,8 @@ export interface Chunk {
 }
 
 const WORD = 32;
+/** Metadata that is narrower shares a byte of a key. */
+const FLAG_BITS = 4;
 
 /** Small intrinsic fields with no validity of their own, which the compiler packs together. */
 const PACKED_INTRINSICS =
@@ -42,7 +44,9 @@ export class Phv {
   readonly #chunks = new Map<Header, Chunk[]>();
   /** For each field of a header: the place of its lowest bit, counted from the header's end. */
   readonly #lows = new Map<Variable, number>();
-  readonly #validityBits = new Map<Variable, number>();
+  /** Validity bits are packed into bytes as they are met, and so are small flags. */
+  readonly #packed = new Map<Variable, number>();
+  readonly #filled = { validity: 0, flags: 0 };
 
   constructor(
     private readonly gress: string,
@@ -91,15 +95,25 @@ export class Phv {
   /** Where the bits lie: in what, and from which bit of it. */
   #placeOf({ variable, low }: Bits): { home: string; low: number } {
     const { header, name, id } = variable;
+    if (!header && variable.width < FLAG_BITS) return this.#pack('flags', variable, low);
     if (!header) return { home: `${this.gress} ${id}`, low };
     if (isValidity(variable)) {
-      if (!this.#validityBits.has(variable)) this.#validityBits.set(variable, this.#validityBits.size);
+      
       const stack = /^(.*)\[(\d+)\]\.[^.]*$/.exec(name);
-      if (stack) return { home: `${this.gress} ${stack[1]}`, low: Number(stack[2]) };
-      return { home: `${this.gress} validity`, low: this.#validityBits.get(variable)! };
+      return stack ? { home: `${this.gress} ${stack[1]}`, low: Number(stack[2]) } : this.#pack('validity', variable, 0);
     }
     this.chunksOf(header);
     return { home: `${this.gress} ${header.valid.id}`, low: this.#lows.get(variable)! + low };
+  }
+
+  #pack(pool: 'validity' | 'flags', variable: Variable, low: number): { home: string; low: number } {
+    if (!this.#packed.has(variable)) {
+      const next = this.#filled[pool];
+      const start = (next % 8) + variable.width > 8 ? (next | 7) + 1 : next;
+      this.#packed.set(variable, start);
+      this.#filled[pool] = start + variable.width;
+    }
+    return { home: `${this.gress} ${pool}`, low: this.#packed.get(variable)! + low };
   }
 
   /** The bytes that hold some bits, each with how many of those it holds. */
@@ -114,6 +128,8 @@ export class Phv {
     }
     return bytes;
   }
+
+  
 
   nibblesOf(bits: Bits): number {
     const { low } = this.#placeOf(bits);

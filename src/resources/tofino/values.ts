@@ -144,13 +144,20 @@ export function cut(value: Expression, low: number, width: number): Expression {
   return concatenate([cut(left, Math.max(0, low - right.width), width - below), cut(right, low, below)]);
 }
 
-/** Multiplication, division and modulo by a power of two become shifts and slices. */
+/** Constants in a row are joined, and products and quotients with a power of two become shifts and slices. */
 function reduced(
   { operator, signed }: ExpressionOf<'binary'>,
   left: Expression,
   right: Expression,
 ): Expression {
-  if (operator === '*' && left.kind === 'constant') [left, right] = [right, left];
+  if (['*', '+', '&', '|', '^'].includes(operator) && left.kind === 'constant') [left, right] = [right, left];
+  if (right.kind === 'constant' && left.kind === 'binary' && left.right.kind === 'constant') {
+    const isSum = (each: string): boolean => each === '+' || each === '-';
+    if (isSum(operator) && isSum(left.operator))
+      return binary(left.operator, left.left, binary(operator === left.operator ? '+' : '-', left.right, right));
+    if (operator === left.operator && ['&', '|', '^'].includes(operator))
+      return binary(operator, left.left, binary(operator, left.right, right));
+  }
   const known = valueOf(right) ?? 0n;
   if (known > 0n && (known & (known - 1n)) === 0n) {
     const count = known.toString(2).length - 1;
