@@ -1,7 +1,7 @@
 /** From the IR of one gress to the steps that have to be placed. */
 import { read } from '../../ir/expressions.js';
 import type { Expression, Statement, Variable } from '../../ir/ir.js';
-import type { Table, TableAction } from '../../ir/resources.js';
+import type { Table, TableAction, TableKey } from '../../ir/resources.js';
 import { bodiesOf, variablesIn } from '../../ir/walk.js';
 import type { Position } from '../../syntax/source.js';
 import type { Violations } from '../findings.js';
@@ -14,7 +14,10 @@ import { isValidity } from './phv.js';
 import { StepBuilder, stepOf, type Step } from './steps.js';
 import { Structurer } from './structure.js';
 import { dropZeroing, gatherStatements, withoutDeadCode } from './tidy.js';
-import { scratch, signal, whole } from './values.js';
+import { cut, scratch, signal, whole } from './values.js';
+
+/** Intrinsic fields that count only once they are assigned, even if it is zero. */
+const STARTS_INVALID = /\.(ucast_egress_port|egress_spec|mcast_grp(_[ab])?|(digest|resubmit|mirror)_type)$/;
 
 /** A table of the compiler's own, whose one action sets `target` from its entry. */
 function addedTable(
@@ -48,6 +51,18 @@ function addedTable(
   return stepOf('table', name, at, [effect], { table, keys });
 }
 
+/** What a partition keeps of the key: a window of the prefix, or all but the top bits that the program excludes. */
+function storedKeys(table: Table, values: readonly Expression[]): { key: TableKey; value: Expression }[] {
+  const window = numberNoted(table, 'atcam_subset_width');
+  const excluded = table.annotations.get('alpm_atcam_exclude_field_msbs') ?? [];
+  return table.keys.flatMap((key, index) => {
+    const place = excluded.indexOf(key.name);
+    const top = place < 0 ? 0 : typeof excluded[place + 1] === 'bigint' ? Number(excluded[place + 1]) : key.width;
+    const width = !window ? key.width - top : key.matchKind === 'lpm' ? Math.min(window, key.width) : 0;
+    return width > 0 ? [{ key, value: cut(values[index], 0, width) }] : [];
+  });
+}
+
 /** An algorithmic LPM is a small TCAM that picks a partition, and then a search of that partition in SRAM. */
 function splitAlgorithmic(steps: readonly Step[]): Step[] {
   return steps.flatMap((step) => {
@@ -63,16 +78,17 @@ function splitAlgorithmic(steps: readonly Step[]): Step[] {
     const partitions = noted('alpm_partitions', 'number_partitions') ?? 1024;
     const size = partitions * (noted('alpm_subtrees_per_partition', 'subtrees_per_partition') ?? 2);
     const index = scratch(`the partition of ${name}`, bitsFor(partitions));
+ const stored = storedKeys(table, keys);
     const searched: Table = {
       ...table,
-      keys: [...table.keys, { name: index.name, width: index.width, matchKind: 'atcam_partition_index', at }],
+      keys: [...stored.map(({ key }) => key), { name: index.name, width: index.width, matchKind: 'atcam_partition_index', at }],
       // The driver keeps one entry of each partition free.
       size: (table.size ?? 512) + partitions,
       annotations: new Map([...table.annotations, ['number_partitions', [BigInt(partitions)]]]),
     };
     return [
       addedTable({ keys: table.keys, size }, `${name} (preclassifier)`, at, keys, index),
-      { ...step, table: searched, keys: [...keys, read(index)], stage: undefined },
+      { ...step, table: searched, keys: [...stored.map(({ value }) => value), read(index)], stage: undefined },
     ];
   });
 }
@@ -118,7 +134,7 @@ export function controlOf(
   const tidy = (steps: readonly Step[]): Step[] => withoutDeadCode(steps, new Set(results), results);
 
   const live = tidy(written);
-  dropZeroing(live, new Set([...intrinsic, ...variablesSet(thread.parser, thread.before)]));
+  dropZeroing(live, new Set([...[...results].filter(({ name }) => STARTS_INVALID.test(name)), ...variablesSet(thread.parser, thread.before)]));
   const steps = splitAlgorithmic(tidy(gatherStatements(tidy(live))));
   const updatesChecksums = !isV1model || thread.gress === 'egress';
   const closing = updatesChecksums

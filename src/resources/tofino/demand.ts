@@ -53,6 +53,9 @@ export const numberNoted = (table: Table, name: string): number | undefined => {
   return typeof value === 'bigint' ? Number(value) : detailOf(table, name);
 };
 
+/** An indirect filter may be named as a table's property too. */
+export const isDirect = (resource: Resource): boolean => resource.kind === 'register' || !('size' in resource && resource.size);
+
 export const isTernary = (matchKind: string): boolean =>
   ['ternary', 'lpm', 'range', 'optional'].includes(matchKind);
 
@@ -157,8 +160,8 @@ function keyShape(
   }
   const capped = Math.min(entries, 2 ** sum(keyBytes, (bits) => bits));
   const proxy = numberNoted(table!, 'proxy_hash_width');
-  // A proxy hash is stored whole, in the place of the key.
-  const stored = proxy ? Array.from({ length: bytesFor(proxy) + 1 }, () => 8) : keyBytes;
+  // A proxy hash is stored in the place of the key.
+  const stored = proxy ? Array.from({ length: bytesFor(proxy) }, () => 8) : keyBytes;
   return {
     kind: keyBytes.length > 0 ? 'exact' : 'keyless',
     keyBytes: stored,
@@ -186,7 +189,7 @@ function shapeOf(step: Step, { chip, phv }: Site): TableShape {
     ...key,
     overheadBits,
     idleTimeout,
-    direct: table.attached as StateArray[],
+    direct: table.attached.filter(isDirect) as StateArray[],
     hashAction:
       isComplete &&
       overheadBits === 0 &&
@@ -197,7 +200,8 @@ function shapeOf(step: Step, { chip, phv }: Site): TableShape {
       actionsOn(table, false).every(
         (index) => actions[index].accesses.length === 0 && (tableBytes === 0 || slots[index].length === 0),
       ),
-    ways: numberNoted(table, 'ways'),
+    storesWholeKey: !!(numberNoted(table, 'dynamic_table_key_masks') ?? numberNoted(table, 'proxy_hash_width')),
+ ways: numberNoted(table, 'ways'),
     pack: numberNoted(table, 'pack'),
   };
 }

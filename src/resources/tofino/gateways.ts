@@ -1,6 +1,6 @@
 /** Fits a condition into gateways, which see a few bytes and bits of the PHV and have a few ternary rows. */
 import { allOnes } from '../../ir/arithmetic.js';
-import { compare, constant, valueOf } from '../../ir/expressions.js';
+import { compare, valueOf } from '../../ir/expressions.js';
 import type { Comparison, Expression, ExpressionOf } from '../../ir/ir.js';
 import { sum } from '../numbers.js';
 import type { Chip } from '../targets.js';
@@ -11,7 +11,7 @@ import { asBits, cut, distinctBits, isOperation, nameOf, type Bits } from './val
 interface Test {
   readonly kind: 'equal' | 'pair' | 'range';
   readonly bits: readonly Bits[];
-  /** A test that must fail takes a row of its own. */
+  /** It asks for inequality. */
   readonly negated: boolean;
 }
 
@@ -110,10 +110,19 @@ function termsOf(condition: Expression, holds: boolean): Test[][] {
   if (!isOperation(condition, '&', '|'))
     return [[{ kind: 'equal', bits: routed(condition), negated: false }]];
   const [left, right] = [condition.left, condition.right].map((side) => termsOf(side, holds));
-  if ((condition.operator === '|') === holds) return [...left, ...right];
+  return (condition.operator === '|') === holds ? [...left, ...right] : product(left, right);
+}
+
+function product(left: readonly Test[][], right: readonly Test[][]): Test[][] {
   if (left.length * right.length > MOST_TERMS)
     throw new TooComplex('this condition has too many cases', 'match on its fields in a table');
   return left.flatMap((a) => right.map((b) => [...a, ...b]));
+}
+
+/** A row can only ask for equality. Alternatives with a `!=` become rows that rule all of them out. */
+function rowsOf(terms: readonly Test[][]): Test[][] {
+  const unequal = terms.map((term) => term.filter((test) => test.negated).map((test) => [test])).filter((rows) => rows.length > 0);
+  return [...unequal.reduce(product, [[]]), ...terms.map((term) => term.filter((test) => !test.negated))].filter((row) => row.length > 0);
 }
 
 function fitsOneGateway(tests: readonly Test[], phv: Phv, { gateway }: Chip): boolean {
@@ -131,12 +140,7 @@ function fitsOneGateway(tests: readonly Test[], phv: Phv, { gateway }: Chip): bo
 
 /** How many gateways a condition is split over. Throws `TooComplex`. */
 export function gatewaysFor(condition: Expression, phv: Phv, chip: Chip): number {
-  const rows = termsOf(compare('==', condition, constant(1, 1)), true)
-    .flatMap((term) => [
-      ...term.filter((test) => test.negated).map((test) => [test]),
-      term.filter((test) => !test.negated),
-    ])
-    .filter((row) => row.length > 0);
+  const rows = rowsOf(termsOf(condition, true));
   let count = 1;
   let gathered: Test[][] = [];
   for (const row of rows) {

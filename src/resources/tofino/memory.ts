@@ -46,7 +46,9 @@ export interface TableShape {
   readonly plainMiss: (format: DataFormat) => boolean;
   /** The key itself may be the address of the action data. */
   readonly hashAction: boolean;
-  readonly ways?: number;
+  /** No bits of the key are left to the row's address. */
+ readonly storesWholeKey?: boolean;
+ readonly ways?: number;
   readonly pack?: number;
 }
 
@@ -103,7 +105,7 @@ const tcamWidth = (bytes: number): number => Math.ceil((2 * bytes + 1) / 11);
 
 function sramLayouts(shape: TableShape, format: DataFormat): Layout[] {
   const overhead = shape.overheadBits + format.immediateBits;
-  let ghosts = shape.kind === 'exact' ? GHOST_BITS : 0;
+  let ghosts = shape.kind === 'exact' && !shape.storesWholeKey ? GHOST_BITS : 0;
   const bits = Math.max(0, sum(shape.keyBytes, (each) => each) - ghosts) + VERSION_BITS + overhead;
   const bytes = shape.keyBytes.toSorted((a, b) => a - b).filter((each) => (ghosts -= each) < 0).length;
   const inOneWord = Math.min(MOST_PER_WORD, Math.floor(OVERHEAD_BITS / overhead));

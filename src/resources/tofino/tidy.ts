@@ -62,7 +62,7 @@ export function dropZeroing(steps: readonly Step[], set: Set<Variable>): void {
       ...effect,
       writes: effect.writes.filter(({ target: { variable }, value }) => {
         const isMetadata = !variable.header || variable.header.valid === variable;
-        return step.kind === 'table' || !isMetadata || valueOf(value) !== 0n || set.has(variable);
+        return !isMetadata || valueOf(value) !== 0n || set.has(variable);
       }),
     }));
     for (const { writes } of step.actions) for (const { target } of writes) set.add(target.variable);
