@@ -1,7 +1,7 @@
 /** Reads a user's target profile, which changes some figures of a built-in one. */
 import { z } from 'zod';
-import { suggest } from '../syntax/diagnostics.js';
-import { JsonDocument } from '../syntax/json.js';
+import { fail } from '../syntax/diagnostics.js';
+import { JsonFile } from '../syntax/json-file.js';
 import type { SourceText } from '../syntax/source.js';
 import { builtInTarget, type Target } from './targets.js';
 
@@ -14,13 +14,7 @@ const FRACTIONAL = /(Mhz|Gbps|Factor|Ns)$/;
 /** What a chip is, which a budget does not change. */
 const FIXED = ['kind', 'generation'];
 
-const HEAD = z.looseObject(
-  {
-    version: z.literal(1, 'this release reads "version": 1'),
-    extends: z.string('name a built-in target, such as "tofino1"'),
-  },
-  'a profile is an object',
-);
+const HEAD = z.looseObject({ version: z.literal(1), extends: z.string() });
 
 /** A number, or a share of the built-in figure. */
 function figure(name: string, given: number): z.ZodType {
@@ -35,7 +29,7 @@ function figure(name: string, given: number): z.ZodType {
   const inRange = (value: number): boolean => (isPositive ? value > 0 : value >= 0) && value <= LARGEST;
   return z.preprocess(
     resolve,
-    z.number(wanted).refine((value) => inRange(value) && (!isWhole || Number.isInteger(value)), wanted),
+    z.custom((value) => typeof value === 'number' && inRange(value) && (!isWhole || Number.isInteger(value)), wanted),
   );
 }
 
@@ -43,31 +37,27 @@ function figure(name: string, given: number): z.ZodType {
 function schemaOf(settings: Settings): z.ZodType<Settings> {
   const entries = Object.entries(settings).map(([name, given]) => {
     const own = FIXED.includes(name)
-      ? z.literal(given as string | number, 'it comes from the target that is extended')
+      ? z.literal(given as string | number)
       : typeof given === 'number'
         ? figure(name, given)
         : typeof given === 'boolean'
-          ? z.boolean('give true or false')
+          ? z.boolean()
           : typeof given === 'string'
-            ? z.string('give some text').regex(/^\P{Cc}+$/u, 'give one line of text')
+            ? z.string().regex(/^\P{Cc}+$/u, 'give one line of text')
             : schemaOf(given as Settings);
     return [name, (own as z.ZodType).default(given)];
   });
-  return z.strictObject(Object.fromEntries(entries), 'give an object');
+  return z.strictObject(Object.fromEntries(entries));
 }
 
 export function readProfile(source: SourceText): Target {
-  const document = new JsonDocument(source);
-  const head = document.read(HEAD);
-  const base = builtInTarget(head.extends, document.at(['extends']));
+  const file = new JsonFile(source);
+  const head = file.check(HEAD);
+  const base = builtInTarget(head.extends, file.at(['extends']));
+  for (const key of Object.keys(head).filter((each) => !Object.hasOwn(base, each))) {
+    const home = Object.entries(base).find(([, group]) => typeof group === 'object' && Object.hasOwn(group, key));
+    if (home) fail(`'${key}' belongs inside "${home[0]}"`, file.at([key]), `write "${home[0]}": { "${key}": ... }`);
+  }
   const name = source.name.replace(/^.*[\\/]|\.json$/gi, '') || base.name;
-  const settings: Settings = { ...base, name, extends: head.extends, $schema: '' };
-  const hintFor = (path: readonly PropertyKey[], unknown: string): string | undefined => {
-    const here = path.reduce<Settings>((group, key) => group[key as string] as Settings, settings);
-    const home = Object.keys(here).find(
-      (key) => typeof here[key] === 'object' && Object.hasOwn(here[key]!, unknown),
-    );
-    return home ? `it belongs inside "${home}"` : suggest(unknown, Object.keys(here));
-  };
-  return document.read(schemaOf(settings), hintFor) as Target;
+  return file.check(schemaOf({ ...base, name, extends: head.extends })) as Target;
 }

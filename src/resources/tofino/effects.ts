@@ -80,6 +80,16 @@ function writesOf(
   return [{ target: { variable, low, width: value.width }, value, ...origin }];
 }
 
+/** Routes the bits of a variable that change through the hash unit, if it can compute them. */
+function throughHash(variable: Variable, value: Expression, at: Position): Expression {
+  const changed = writesOf(variable, value, 0, { at }).map((write) => write.target);
+  if (changed.length === 0) return value;
+  const [low, high] = [changed[0].low, changed.at(-1)!.low + changed.at(-1)!.width];
+  const part = cut(value, low, high - low);
+  if (!isLinear(part) || bitsIn([part]).some(sourceOf)) return value;
+  return concatenate([cut(value, high, value.width - high), read(signal('hash', 'in_hash', part.width, [part])), cut(value, 0, low)]);
+}
+
 /** The values that variables have after an effect. */
 export function valuesAfter({ writes }: Effect): Map<Variable, Expression> {
   const values = new Map<Variable, Expression>();
@@ -208,7 +218,9 @@ export class Evaluator {
           break;
         case 'hash': {
           const inputs = statement.inputs.map((input) => this.#value(input.value));
-          this.#produce(statement.target, 'hash', statement.unit.name, inputs, at);
+          // The compiler works out the hash of constants by itself.
+          const source = inputs.every((input) => input.kind === 'constant') ? 'opaque' : 'hash';
+          this.#produce(statement.target, source, statement.unit.name, inputs, at);
           break;
         }
         case 'load':
@@ -270,15 +282,9 @@ export class Evaluator {
       for (const [variable] of changed()) this.#produce(variable, 'colour', instance!, [], block.at);
     } else if (block.callee?.name === 'in_hash') {
       for (const [variable, value] of changed())
-        if (isLinear(value)) this.#values.set(variable, this.#throughHash(variable, value));
+        this.#values.set(variable, throughHash(variable, value, block.at));
     }
     [this.#method, this.#routine] = [outerMethod, outerRoutine];
-  }
-
-  #throughHash(variable: Variable, value: Expression): Expression {
-    const hashed = (part: Expression): Expression => read(signal('hash', 'in_hash', part.width, [part]));
-    if (!isOperation(value, '++')) return asBits(value)?.variable === variable ? value : hashed(value);
-    return concatenate([value.left, value.right].map((part) => this.#throughHash(variable, part)));
   }
 
   /** Makes one access of a RegisterAction's load and store, and signals of all that it computed. */

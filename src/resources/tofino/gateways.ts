@@ -138,21 +138,25 @@ function fitsOneGateway(tests: readonly Test[], phv: Phv, { gateway }: Chip): bo
   );
 }
 
+function tooWide(row: readonly Test[], { gateway }: Chip): TooComplex {
+  const describe = (tests: readonly Test[]): { width: number; text: string } => {
+    const fields = distinctBits(tests.flatMap((test) => test.bits));
+    const width = sum(fields, (each) => each.width);
+    return { width, text: `${width} bits (${fields.map(nameOf).join(', ')})` };
+  };
+  const ordered = describe(row.filter((test) => test.kind === 'range'));
+  if (ordered.width > gateway.bits)
+    return new TooComplex(`'<' and '>' see ${gateway.bits} bits, and this orders ${ordered.text}`, 'compare a slice, use a power of two as the bound, or match on a range in a table');
+  return new TooComplex(`a gateway sees ${gateway.bytes} bytes and ${gateway.bits} bits, and this needs ${describe(row).text} at once`, 'nest several conditions, or match in a table');
+}
+
 /** How many gateways a condition is split over. Throws `TooComplex`. */
 export function gatewaysFor(condition: Expression, phv: Phv, chip: Chip): number {
   const rows = rowsOf(termsOf(condition, true));
   let count = 1;
   let gathered: Test[][] = [];
   for (const row of rows) {
-    if (!fitsOneGateway(row, phv, chip)) {
-      const { bytes, bits } = chip.gateway;
-      const fields = distinctBits(row.flatMap((test) => test.bits));
-      throw new TooComplex(
-        `this condition reads ${sum(fields, (each) => each.width)} bits at once (${fields.map(nameOf).join(', ')}); ` +
-          `a gateway sees ${bytes} bytes and ${bits} bits, and '<' or '>' only those bits`,
-        'nest several conditions, compare a slice, or match in a table',
-      );
-    }
+    if (!fitsOneGateway(row, phv, chip)) throw tooWide(row, chip);
     gathered.push(row);
     if (gathered.length > chip.gateway.rows || !fitsOneGateway(gathered.flat(), phv, chip))
       [count, gathered] = [count + 1, [row]];

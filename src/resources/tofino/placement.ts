@@ -46,7 +46,7 @@ export function earliestStages(
   return undefined;
 }
 
-/** Drops the registers whose tables depend on each other, with a violation unless they have one already. */
+/** Drops the registers whose tables depend on each other, with a violation unless one explains it already. */
 function reachableSharers(units: readonly Unit[], violations: Violations): Sharers {
   const all = sharersOf(units);
   const isReal = (kind: string): boolean => kind !== 'order';
@@ -55,12 +55,7 @@ function reachableSharers(units: readonly Unit[], violations: Violations): Share
   for (const [anchor, group] of all) {
     if (earliestStages(units, kept.set(anchor, group), isReal)) continue;
     kept.delete(anchor);
-    if (
-      violations.list.some(
-        ({ rule, message }) => rule === 'extern-once' && message.includes(`'${anchor.name}'`),
-      )
-    )
-      continue;
+    if (violations.list.some(({ rule }) => rule === 'extern-once')) continue;
     const lines = group.map(({ step }) => placeOf(step.at).line).join(', ');
     violations.add(
       'extern-order',
