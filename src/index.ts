@@ -39,6 +39,9 @@ export type {
 export type { FieldMatch, FieldValue } from './control/values.js';
 export { readCapture, writePcap } from './capture/memory.js';
 export type { Capture, Frame, ReadCaptureOptions } from './capture/memory.js';
+export { checkTarget } from './resources/check.js';
+export type { TargetProfile } from './resources/check.js';
+export type { FpgaReport, TargetReport, TofinoReport, Violation } from './resources/findings.js';
 export { InputError } from './syntax/diagnostics.js';
 export type { Diagnostic } from './syntax/diagnostics.js';
 

@@ -11,12 +11,15 @@ import { SCENARIO_VERSION } from '../network/scenarios/schema.js';
 import { readTopology } from '../network/topologies/read.js';
 import { routeCommands } from '../network/topologies/routes.js';
 import { buildNetwork, causedAt, type NamedFile, type Topology } from '../network/topologies/topology.js';
+import type { LoopReport } from '../resources/loops.js';
 import { fail, type Diagnostic } from '../syntax/diagnostics.js';
 import { SourceText } from '../syntax/source.js';
 import { choosePrograms, compileAll, toAssignment } from './net-programs.js';
 import { compileOptionsOf, type PreprocessorFlags } from './options.js';
+import type { ChosenTarget } from './target-choice.js';
+import type { TargetFlags } from './target.js';
 
-export interface SetupFlags extends PreprocessorFlags {
+export interface SetupFlags extends PreprocessorFlags, TargetFlags {
   topology: string;
   program?: string[];
   entries?: string[];
@@ -35,7 +38,10 @@ export class Setup {
   readonly #entries: SourceText[][];
   #programs: Program[] = [];
 
-  constructor(readonly flags: SetupFlags) {
+  constructor(
+    readonly flags: SetupFlags,
+    readonly target?: ChosenTarget,
+  ) {
     const topology = (this.topology = readTopology(flags.topology));
     const assignments = (texts: string[] = []): ReturnType<typeof toAssignment>[] =>
       texts.map((text) => toAssignment(text, topology));
@@ -60,7 +66,13 @@ export class Setup {
     const { topology, scenario = [] } = this.flags;
     const programs = this.programFiles.flatMap((file) => file?.path ?? []);
     return [
-      ...new Set([topology, ...scenario, ...programs, ...this.#entries.flat().map(({ name }) => name)]),
+      ...new Set([
+        topology,
+        ...scenario,
+        ...programs,
+        ...(this.target?.files ?? []),
+        ...this.#entries.flat().map(({ name }) => name),
+      ]),
     ];
   }
 
@@ -76,8 +88,15 @@ export class Setup {
       include: [...include, ...(topology.include ?? [])],
       defines: { ...topology.defines, ...defines },
     };
-    this.#programs = compileAll(files, options);
+    this.#programs = compileAll(files, this.target?.compileOptions(options) ?? options);
     return [...new Set(this.#programs)].flatMap((program) => program.warnings);
+  }
+
+  /** Whether every program may run on the target. The target says why if one may not. */
+  isAdmitted(): boolean {
+    const admits = (program: Program): boolean =>
+      this.target?.admits(program, this.programFiles[this.#programs.indexOf(program)]!.path) ?? true;
+    return [...new Set(this.#programs)].every(admits);
   }
 
   /** Counts from 0, through all the scenario files. */
@@ -88,8 +107,8 @@ export class Setup {
     return found;
   }
 
-  /** A fresh network with its entries, and the case's traffic and events on its clock. */
-  start(source: Case): ScenarioRun {
+  /** A fresh network with its entries, and the case's traffic and events on its clock. `loops` needs a target. */
+  start(source: Case): { run: ScenarioRun; loops(): Record<string, LoopReport> | undefined } {
     const { scenario } = source;
     const { engine, seed = scenario.seed, routes } = this.flags;
     const topology = withLinkSettings(this.topology, source);
@@ -105,7 +124,12 @@ export class Setup {
     });
     const run = new ScenarioRun(network, source);
     run.record(loaded);
-    return run;
+    const { target } = this;
+    const models = target && network.switches.map((each) => target.attach(each.program, each.device.chassis));
+    const loops = (): Record<string, LoopReport> | undefined =>
+      models &&
+      Object.fromEntries(models.map((model, index) => [network.switches[index].name, model.report()]));
+    return { run, loops };
   }
 
   /** With the network, it tells what the links carried too. */

@@ -22,7 +22,7 @@ export interface CaseOutcome {
 
 export function runCase(setup: Setup, index: number): CaseOutcome {
   const source = setup.case(index);
-  const run = setup.start(source);
+  const { run, loops } = setup.start(source);
   const causeOf = traceRun(run);
   for (const slices = run.advance(); !slices.next().done;);
   const head = {
@@ -30,15 +30,16 @@ export function runCase(setup: Setup, index: number): CaseOutcome {
     scenario: basename(source.file.source.name),
     parameters: source.parameters,
   };
-  return { result: { ...head, ...run.result(causeOf) }, warnings: run.diagnostics, inputs: run.inputs };
+  const result = { ...head, ...run.result(causeOf), loops: loops() };
+  return { result, warnings: run.diagnostics, inputs: run.inputs };
 }
 
 /** Shards merge only if they come from the same inputs, wherever these lie. */
 function fingerprint({ inputs, flags }: Setup): string {
-  const { pingall, routes, seed, D } = flags;
+  const { pingall, routes, seed, D, target, loopback } = flags;
   const texts = inputs.map((path) => (isFile(path) ? readSource(path).text : path));
   return createHash('sha256')
-    .update(JSON.stringify([texts, pingall, routes, seed, D]))
+    .update(JSON.stringify([texts, pingall, routes, seed, D, target && basename(target), loopback]))
     .digest('hex')
     .slice(0, 16);
 }

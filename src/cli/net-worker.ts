@@ -2,6 +2,7 @@
 import { InputError, type Diagnostic } from '../syntax/diagnostics.js';
 import { Setup, type SetupFlags } from './net-setup.js';
 import { runCase, type CaseOutcome } from './net-sweep.js';
+import { chooseTarget } from './target.js';
 
 let setup: Setup | undefined;
 
@@ -10,7 +11,7 @@ export default async function work(task: {
   index: number;
 }): Promise<CaseOutcome | { errors: readonly Diagnostic[] }> {
   try {
-    if (!setup) (setup = new Setup(task.flags)).compile();
+    if (!setup) (setup = new Setup(task.flags, await chooseTarget(task.flags))).compile();
     return runCase(setup, task.index);
   } catch (error) {
     // An error loses its class on the way out of a thread.

@@ -3,7 +3,6 @@ import { basename, join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { readSource } from '../files.js';
-import type { RunResult } from '../network/scenarios/result.js';
 import { merge, type SweepResult } from '../network/scenarios/sweep.js';
 import { layoutText, runText, sweepText } from '../report/network.js';
 import { diagnostic, fail, plural, type Diagnostic } from '../syntax/diagnostics.js';
@@ -22,6 +21,7 @@ import {
 import { OutputFiles } from './output-files.js';
 import { Exit, print, printDiagnostics, printJson } from './output.js';
 import { noticeLine, noticeRecord, printAside } from './run-summary.js';
+import { chooseTarget, withTargetFlags } from './target.js';
 
 interface NetFlags extends Omit<SetupFlags, 'topology'> {
   output?: string;
@@ -47,7 +47,7 @@ function toShard(text: string): Shard {
 }
 
 export function define(command: Command): void {
-  const running = ['program', 'entries', 'routes', 'pingall', 'scenario', 'shard', 'case', 'trace'];
+  const running = ['program', 'entries', 'routes', 'pingall', 'scenario', 'shard', 'case', 'trace', 'target'];
   command
     .description('run a network of switches and hosts in virtual time')
     .argument(
@@ -86,7 +86,7 @@ export function define(command: Command): void {
     .option('--seed <n>', "seed for random numbers (default: the scenario's, or 0)", wholeNumber)
     .addOption(jsonOption());
   withExample(
-    withPreprocessorFlags(command),
+    withPreprocessorFlags(withTargetFlags(command)),
     'p4emu net pod-topo/topology.json --program solution/basic.p4 --pingall',
     'p4emu net p4app.json --scenario failover.json -o out',
   ).action(net);
@@ -99,11 +99,12 @@ async function net(topology: string | undefined, flags: NetFlags): Promise<void>
   }
   if (topology === undefined)
     fail("missing required argument 'topology'", undefined, "see 'p4emu net --help'");
-  const setup = new Setup({ ...flags, topology });
+  const setup = new Setup({ ...flags, topology }, await chooseTarget(flags));
   printDiagnostics(setup.topology.warnings);
   const hasTraffic = flags.pingall || flags.scenario;
   if (hasTraffic || setup.programFiles.some(Boolean)) printDiagnostics(setup.compile());
   else return finishLayout(setup, flags);
+  if (!setup.isAdmitted()) return;
 
   const isSweep = flags.shard || setup.scenarios.length > 1 || setup.scenarios[0].isSweep;
   if (!isSweep || flags.case) return runOne(setup, flags);
@@ -129,7 +130,7 @@ async function runOne(setup: Setup, flags: NetFlags): Promise<void> {
   const { output, capture, trace, json } = flags;
   if ((flags.case ?? 1) > setup.cases)
     fail(`there is no case ${flags.case}: this has ${plural(setup.cases, 'case')}`);
-  const run = setup.start(setup.case((flags.case ?? 1) - 1));
+  const { run, loops } = setup.start(setup.case((flags.case ?? 1) - 1));
   const { network } = run;
   const files = openOutput([...setup.inputs, ...run.inputs], flags);
   const flush = output === undefined ? undefined : captureInto(output, files, network, capture);
@@ -143,7 +144,7 @@ async function runOne(setup: Setup, flags: NetFlags): Promise<void> {
   }
   flush?.();
 
-  const result: RunResult = { ...run.result(causeOf), topology: setup.layout(network) };
+  const result = { ...run.result(causeOf), loops: loops(), topology: setup.layout(network) };
   printOnce([...run.diagnostics, ...result.warnings.map((text) => diagnostic('warning', text))]);
   for (const { name, device } of network.switches)
     for (const notice of device.state.notices.raised())

@@ -59,12 +59,22 @@ export function parseTransferFunction(source: SourceText): Graph {
 
 const END_TITLE = /^(source|target|src|dst|from|to|(from|to)_?node|node_?[12ab])$/i;
 
-function wordsOf(text: string): string[] {
-  // RocketFuel's names have commas in them, and spaces between them.
-  const isSpaced = /^[^\s"]*[^\s,;"]\s+[^\s,;]/.test(text) && !/^[^\s,;]+[,;][^+]/.test(text);
-  const pattern =
-    isSpaced || text.includes('\t') ? /"([^"]*)"|[^\s]+/g : /"([^"]*)"|[^,;"\s](?:[^,;"]*[^,;"\s])?/g;
-  return Array.from(text.replace(/\s+(#.*|\{\})$/, '').matchAll(pattern), ([word, quoted]) => quoted ?? word);
+/** Columns are parted by tabs, semicolons or commas if the line has them, and otherwise by spaces. */
+function wordsOf(line: string): string[] {
+  // NetworkX writes an edge's attributes as a dictionary.
+  const text = line
+    .replace(/\s+#.*$/, '')
+    .replace(/\s*\{.*\}$/, (attributes) => ` ${/'weight': *([^,}]+)/.exec(attributes)?.[1] ?? ''}`);
+  // RocketFuel's names hold ',+', and nobody names a node `s1 s2`.
+  const bare = text.replace(/"[^"]*"|,\+/g, '_');
+  const separator = ['\t', ';', ','].find(
+    (each) => bare.includes(each) && (each !== '\t' || !/\d +\S*\d/.test(bare)),
+  );
+  const word = separator ? `[^${separator}"\\s](?:[^${separator}"]*[^${separator}"\\s])?` : '\\S+';
+  return Array.from(
+    text.matchAll(new RegExp(`"([^"]*)"|${word}`, 'g')),
+    ([plain, quoted]) => quoted ?? plain,
+  );
 }
 
 function isHeader([first, second]: readonly string[][]): boolean {

@@ -161,6 +161,7 @@ export class ScenarioRun {
       const stage: Stage = {
         network: this.network,
         interval: scenario.interval,
+        end: scenario.duration ?? Infinity,
         under: (key, inner) => causedAt(file.at([section, index, key]), inner),
         input: (path) => this.inputs[this.inputs.push(file.beside(path)) - 1],
         warn: (message) => void this.diagnostics.push(diagnostic('warning', message, at)),

@@ -112,7 +112,7 @@ export const scenarioSchema = z.strictObject({
   version: z.literal(SCENARIO_VERSION),
   description: z.string().optional(),
   seed: whole(0).optional(),
-  duration: time.optional(),
+  duration: span.optional(),
   interval: span.default(100 * MILLISECOND),
   network: z
     .strictObject({

@@ -16,6 +16,8 @@ export interface Stage {
   readonly network: Network;
   /** The step of throughput over time. */
   readonly interval: number;
+  /** When the run stops, whatever is still to be sent. */
+  readonly end: number;
   /** Places the errors of `work` at a key of the item that is being set up. */
   under<T>(key: string, work: () => T): T;
   /** The path of a file that the scenario names. */
@@ -28,7 +30,7 @@ function* repeated(bytes: Uint8Array, count: number, every: number): Generator<F
   for (let round = 0; round < count; round++) yield { bytes, time: round * every };
 }
 
-function startRawFrames({ network, under, interval }: Stage, item: Traffic & { type: 'frames' }): Flow {
+function startRawFrames({ network, under, interval, end }: Stage, item: Traffic & { type: 'frames' }): Flow {
   const { count, every, at: start } = item;
   const sender = under('from', () => network.node(item.from));
   const port = sender.kind === 'host' ? 0 : (item.port ?? sender.cpuPort);
@@ -41,13 +43,14 @@ function startRawFrames({ network, under, interval }: Stage, item: Traffic & { t
   const frames = repeated(Buffer.from(item.hex, 'hex'), count, every);
   return startFrames(network.fabric, sender, send, frames, {
     start,
-    duration: (count - 1) * every,
+    duration: Math.max(0, Math.min((count - 1) * every, end - start)),
     interval,
   });
 }
 
 export function startTraffic(stage: Stage, item: Traffic): Flow | PingSeries {
   const { network, under, interval } = stage;
+  if (item.at >= stage.end) under('at', () => fail("this is not before the scenario's 'duration' ends"));
   if (item.type === 'frames') return startRawFrames(stage, item);
   const pings = new PingSeries(network, stage.onPing);
   if (item.type === 'pingall') {
@@ -66,8 +69,10 @@ export function startTraffic(stage: Stage, item: Traffic): Flow | PingSeries {
     if (isAddress) toIp(item.to);
     return isAddress ? item.to : network.host(item.to);
   });
-  if (item.type === 'udp') return from.udp(to, { ...item, start: item.at, interval });
-  if (item.type === 'tcp') return from.tcp(to, { ...item, start: item.at, interval });
+  if (item.type !== 'ping') {
+    const timing = { start: item.at, duration: Math.min(item.duration, stage.end - item.at), interval };
+    return item.type === 'udp' ? from.udp(to, { ...item, ...timing }) : from.tcp(to, { ...item, ...timing });
+  }
   const sendRound = (round: number): void =>
     network.at(item.at + round * item.every, () => {
       pings.send(from, to);

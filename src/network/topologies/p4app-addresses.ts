@@ -106,8 +106,11 @@ export function applyStrategy(
   }
 }
 
-/** Fills in what is still open. Where p4-utils draws a MAC address at random, this counts from 02:00:00:00:00:01. */
-export function assignTheRest(cables: readonly Cable[]): void {
+/**
+ * Fills in what is still open, and returns the interfaces in the order that Mininet makes them. Where p4-utils draws
+ * a MAC address at random, this counts from 02:00:00:00:00:01.
+ */
+export function assignTheRest(cables: readonly Cable[]): Interface[] {
   const sorted = cables.toSorted(
     ({ ends: a }, { ends: b }) =>
       compareNaturally(a[0].node, b[0].node) || compareNaturally(a[1].node, b[1].node),
@@ -121,4 +124,5 @@ export function assignTheRest(cables: readonly Cable[]): void {
     end.mac ??= formatMac(0x0200_0000_0001 + index);
     if (end.isHost) end.ip ??= `${formatIp(takeLowest(ips, toIp('10.0.0.1')))}/8`;
   });
+  return ends;
 }

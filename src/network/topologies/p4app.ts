@@ -112,10 +112,9 @@ class P4App {
       new Map(Object.entries(switches).map(([name, { device_id }]) => [name, device_id])),
     );
     if (strategy && strategy !== 'manual') applyStrategy(strategy, [...cpuCables, ...cables], ids);
-    assignTheRest([...cpuCables, ...cables]);
+    const ends = assignTheRest([...cpuCables, ...cables]);
 
     const cpuPorts = new Map(cpuCables.map(({ ends: [end] }) => [end.node, end.port]));
-    const ends = cables.flatMap((cable) => cable.ends);
     return {
       switches: [...ids.keys()].map((name) => this.#switch(name, cpuPorts.get(name))),
       hosts: Object.keys(topology.hosts)
@@ -212,16 +211,17 @@ class P4App {
       fail("expected 'via ADDRESS'", this.file.at([...place, 'defaultRoute']));
 
     const subnet = toPrefix(ip, 8);
+    // A switch has the gateway's address on several ports, and the last of them wins.
+    const macs = new Map<string, string>();
     for (const end of ends) {
       if (!end.ip || end.node === name) continue;
       const [address] = end.ip.split('/');
       const isGateway = address === host.routes[0]?.gateway && defaults.auto_gw_arp !== false;
       const isNear =
         end.isHost && inPrefix(toIp(address), subnet) && toPrefix(end.ip, 8).length === subnet.length;
-      if (isGateway || (isNear && defaults.auto_arp_tables !== false))
-        host.neighbours.push({ ip: address, mac: end.mac! });
+      if (isGateway || (isNear && defaults.auto_arp_tables !== false)) macs.set(address, end.mac!);
     }
-    return host;
+    return { ...host, neighbours: Array.from(macs, ([address, known]) => ({ ip: address, mac: known })) };
   }
 
   #compilerOptions(): Pick<Topology, 'include' | 'defines'> {
