@@ -149,8 +149,14 @@ async function runOne(setup: Setup, flags: NetFlags): Promise<void> {
   for (const { name, device } of network.switches)
     for (const notice of device.state.notices.raised())
       printAside(`${name}: ${noticeLine(noticeRecord(notice))}`);
+  const busyLoops = Object.entries(result.loops ?? {}).filter(
+    ([, report]) => report.passesPerPacket.most > 1,
+  );
   const text = (): string =>
-    flags.pingall || flags.scenario ? runText(result) : layoutText(result.topology);
+    [
+      ...busyLoops.map(([name, report]) => setup.target!.describe(report, name)),
+      flags.pingall || flags.scenario ? runText(result) : layoutText(result.topology),
+    ].join('\n\n');
   await finish(result, files, flags, text, (pages) => pages.runPage(basename(setup.flags.topology), result));
 }
 

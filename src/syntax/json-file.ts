@@ -1,15 +1,8 @@
 /** A JSON file that is checked against a schema, with errors that point into its text. */
-// The package's main entry is UMD, which cannot be bundled.
-import {
-  findNodeAtLocation,
-  getNodeValue,
-  parseTree,
-  printParseErrorCode,
-  type Node,
-  type ParseError,
-} from 'jsonc-parser/lib/esm/main.js';
+import { findNodeAtLocation, getNodeValue, type Node } from 'jsonc-parser/lib/esm/main.js';
 import type { z } from 'zod';
-import { diagnostic, fail, InputError, suggest, type Diagnostic } from './diagnostics.js';
+import { diagnostic, InputError, suggest, type Diagnostic } from './diagnostics.js';
+import { parseJson } from './json.js';
 import type { Position, SourceText } from './source.js';
 
 export type JsonPath = readonly PropertyKey[];
@@ -24,24 +17,6 @@ const NOUNS: Record<string, string | undefined> = {
   int: 'a whole number',
   boolean: 'true or false',
 };
-
-/** JSON with positions. Comments and trailing commas are allowed. */
-export function parseJson(source: SourceText): Node {
-  const errors: ParseError[] = [];
-  let root: Node | undefined;
-  try {
-    root = parseTree(source.text.replace(/^\uFEFF/, ' '), errors, { allowTrailingComma: true });
-  } catch (error) {
-    if (!(error instanceof RangeError)) throw error;
-    fail('this JSON is nested too deeply', { source, offset: 0, length: 1 });
-  }
-  if (root && errors.length === 0) return root;
-  const { error, offset, length } = errors[0];
-  const words = printParseErrorCode(error)
-    .replace(/\B[A-Z]/g, ' $&')
-    .toLowerCase();
-  fail(`this is not valid JSON: ${words}`, { source, offset, length });
-}
 
 export class JsonFile {
   readonly value: unknown;

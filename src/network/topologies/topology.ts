@@ -1,7 +1,6 @@
 /** A network as a file describes it, before anything runs. */
 import type { Program } from '../../api/program.js';
-import { placed } from '../../control/reading.js';
-import { InputError, type Diagnostic } from '../../syntax/diagnostics.js';
+import { diagnostic, InputError, type Diagnostic } from '../../syntax/diagnostics.js';
 import type { Position } from '../../syntax/source.js';
 import type { Graph } from '../graphs/graph.js';
 import { defaultAddresses } from '../hosts/host.js';
@@ -59,7 +58,12 @@ export function causedAt<T>(at: Position | undefined, work: () => T): T {
   try {
     return work();
   } catch (error) {
-    throw at ? new InputError(placed(error, at)) : error;
+    if (!at || !(error instanceof InputError)) throw error;
+    throw new InputError(
+      error.diagnostics.map((each) =>
+        each.file === undefined ? diagnostic(each.severity, each.message, at, each.hint) : each,
+      ),
+    );
   }
 }
 
