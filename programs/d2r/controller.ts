@@ -1,5 +1,5 @@
 /** What the control plane installs, once: the topology and the primary routes. It never hears of a failure. */
-import { entry, holds, lacks, type TableEntries } from './entries.js';
+import { ANY, byte, entry, holds, lacks, type TableEntries } from './entries.js';
 import { logWeight } from './policy.js';
 import { scopeEntries, searchEntries, type Algorithm } from './search-entries.js';
 import {
@@ -24,6 +24,8 @@ export interface Settings {
 
 export const DEFAULT_SETTINGS: Settings = { searchTables: 10, steering: true, algorithms: ['bfs', 'iddfs'] };
 
+/** The `place_t` of a local host. */
+const HERE = 1;
 const DICE_FACES = 256;
 /** Makes the lowest noise positive. */
 const NOISE_OFFSET = 2;
@@ -72,7 +74,14 @@ function forwarding(topology: Topology, node: number): TableEntries[] {
         entry([holds(bit(index)), lacks(bit(link))], 'follow', port, allArcs ^ bit(index)),
       ),
     },
-    { tables: ['middlebox'], entries: [entry([holds(bit(node))], 'visit_middlebox')] },
+    {
+      tables: ['next_stop'],
+      entries: [
+        entry([holds(1n), holds(bit(node)), ANY], 'visit_middlebox'),
+        entry([holds(1n), ANY, ANY], 'head_for_middlebox'),
+        entry([ANY, ANY, byte(HERE)], 'deliver'),
+      ],
+    },
   ];
 }
 

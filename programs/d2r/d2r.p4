@@ -38,7 +38,10 @@ control D2rIngress(inout headers_t hdr, inout metadata_t meta, inout standard_me
     bit<8>  primary_is_down;
     port_t  primary_port = 0;
 
-    action drop() { mark_to_drop(std); }
+    action drop() {
+        mark_to_drop(std);
+        meta.status = DECIDED;
+    }
     action go_round() { std.egress_spec = RECIRCULATION_PORT; }
 
     // Where each prefix is attached.
@@ -80,10 +83,32 @@ control D2rIngress(inout headers_t hdr, inout metadata_t meta, inout standard_me
         actions = { add_d2r; }
         default_action = add_d2r(0, 0);
     }
+
+    // This switch is among the replicas. The trip round stands for the one through the middlebox.
+    action visit_middlebox() {
+        hdr.d2r.has_chain = hdr.chain[0].has_more;
+        hdr.d2r.unsteered = 0;
+        hdr.d2r.route = 0;
+        hdr.chain.pop_front(1);
+        go_round();
+    }
+    // It is not.
+    action head_for_middlebox() { meta.goal = hdr.chain[0].replicas; }
+    // No middlebox is left, and the destination is here.
     action deliver() {
         hdr.ethernet.ether_type = ETHERTYPE_IPV4;
         hdr.d2r.setInvalid();
         hdr.steering.setInvalid();
+    }
+    table next_stop {
+        key = {
+            hdr.d2r.has_chain:     ternary;
+            hdr.chain[0].replicas: ternary @name("replicas");
+            meta.place:            ternary;
+        }
+        actions = { visit_middlebox; head_for_middlebox; deliver; NoAction; }
+        const default_action = NoAction;
+        size = 3;
     }
 
     // An entry for each link of this switch: it is on the route, and it is up.
@@ -100,22 +125,6 @@ control D2rIngress(inout headers_t hdr, inout metadata_t meta, inout standard_me
         actions = { follow; lose_way; }
         const default_action = lose_way;
         size = 64;
-    }
-
-    // One entry: this switch is among the replicas. The trip round stands for the one through the middlebox.
-    action visit_middlebox() {
-        hdr.d2r.has_chain = hdr.chain[0].has_more;
-        hdr.d2r.unsteered = 0;
-        hdr.d2r.route = 0;
-        hdr.chain.pop_front(1);
-        go_round();
-    }
-    action head_for_middlebox() { meta.goal = hdr.chain[0].replicas; }
-    table middlebox {
-        key = { hdr.chain[0].replicas: ternary @name("replicas"); }
-        actions = { visit_middlebox; head_for_middlebox; }
-        const default_action = head_for_middlebox;
-        size = 1;
     }
 
     // A search that fails is tried again with fewer restrictions: a flat one gets round a domain that failures
@@ -182,14 +191,11 @@ control D2rIngress(inout headers_t hdr, inout metadata_t meta, inout standard_me
         } else {
             // Once on a detour, a packet never trusts a primary route again.
             hdr.d2r.failed = hdr.d2r.failed | down;
-            if (meta.status == SEARCHING) {
-                // It has come round, and the search goes on below.
-            } else if (!hdr.chain[0].isValid() && meta.place == HERE) {
-                deliver();
-            } else if (hdr.chain[0].isValid() && middlebox.apply().hit) {
-                // It will come round, bound for its next goal.
-            } else {
-                source_route.apply();
+            if (meta.status != SEARCHING) {
+                switch (next_stop.apply().action_run) {
+                    head_for_middlebox:
+                    NoAction: { source_route.apply(); }
+                }
             }
         }
 

@@ -10,22 +10,24 @@ export const usualDomainCount = ({ size }: Graph): number =>
   Math.max(Math.ceil(size / LARGEST), Math.round((2 * size) / (SMALLEST + LARGEST)));
 
 /**
- * Each switch's domain. Of some random divisions it takes the most even, which can still be uneven: a star has
- * no connected parts of equal size.
+ * Each switch's domain. Of some random divisions it takes the one that keeps best to sizes within a third of the
+ * mean (a star cannot), and then cuts the fewest links.
  */
 export function partition(graph: Graph, count: number, random: Random): number[] {
   if (!Number.isInteger(count) || count < 1 || count > graph.size)
     throw new RangeError(`${graph.size} switches cannot make ${count} domains`);
-  const unevenness = (domains: number[][]): number =>
-    domains.reduce((sum, members) => sum + members.length ** 2, 0);
-  const best = Array.from({ length: ATTEMPTS }, () => grow(graph, count, random)).reduce((a, b) =>
-    unevenness(b) < unevenness(a) ? b : a,
-  );
-  return graph.names.map((_, node) => best.findIndex((members) => members.includes(node)));
+  const meanSize = graph.size / count;
+  const misfit = ({ length }: number[]): number => Math.max(0, Math.ceil(Math.abs(length - meanSize) - meanSize / 3));
+  const divisions = Array.from({ length: ATTEMPTS }, () => {
+    const { owners, domains } = grow(graph, count, random);
+    const cut = graph.edges.filter(({ a, b }) => owners[a] !== owners[b]).length;
+    return { owners, cut, misfit: domains.reduce((sum, members) => sum + misfit(members), 0) };
+  });
+  return divisions.sort((a, b) => a.misfit - b.misfit || a.cut - b.cut)[0].owners;
 }
 
-/** From random seeds, the domains take turns to annex a neighbour. Returns their members. */
-function grow(graph: Graph, count: number, random: Random): number[][] {
+/** From random seeds, the domains take turns to annex a neighbour. */
+function grow(graph: Graph, count: number, random: Random): { owners: number[]; domains: number[][] } {
   const owners = graph.names.map(() => FREE);
   const seeds = random.shuffled([...owners.keys()]).slice(0, count);
   seeds.forEach((seed, domain) => (owners[seed] = domain));
@@ -44,5 +46,5 @@ function grow(graph: Graph, count: number, random: Random): number[][] {
     });
     if (free === before) throw new RangeError('only a connected network can be divided into domains');
   }
-  return domains;
+  return { owners, domains };
 }

@@ -6,6 +6,7 @@ import { DeliveryCheck, SHORT_CHAIN } from './experiment/delivery.js';
 import { demonstration } from './experiment/demonstration.js';
 import { hierarchy, underFailures, type Section, type Setup } from './experiment/figures.js';
 import { mixedGraphs, networkUsa, sparseGraphs, spread, zooGraphs } from './experiment/graphs.js';
+import { hardware } from './experiment/hardware.js';
 import { balanceResults, PolicyCheck } from './experiment/policies.js';
 import { compileD2r } from './testbed.js';
 
@@ -30,7 +31,7 @@ const FULL: typeof QUICK = {
 };
 const POLICY_TRIALS = 300;
 
-export const experiment: Experiment = ({ full, seed, folder, topologies, progress }) => {
+export const experiment: Experiment = async ({ full, seed, folder, topologies, progress }) => {
   const size = full ? FULL : QUICK;
   const audit = new Audit();
   const zoo = zooGraphs(topologies);
@@ -38,7 +39,7 @@ export const experiment: Experiment = ({ full, seed, folder, topologies, progres
   // Each part draws its own numbers, so that its figures do not depend on the size of the others.
   const seeds = new Random(seed);
   const setup = (): Setup => ({ program, audit, random: new Random(seeds.word()), progress });
-  const [sweep, policies, failures, domains] = [setup(), setup(), setup(), setup()];
+  const [sweep, policies, failures, domains, targets] = [setup(), setup(), setup(), setup(), setup()];
 
   const sweptZoo = spread(zoo, size.zooGraphs);
   const swept = [...sweptZoo, ...mixedGraphs(size.randomGraphs, sweep.random)];
@@ -59,6 +60,7 @@ export const experiment: Experiment = ({ full, seed, folder, topologies, progres
     { results: [...compliance.results(), ...balanceResults(shortChain), ...demonstration(program)] },
     underFailures(failures, graphs, SCENARIOS, size.pairs),
     hierarchy(domains, usa, size.domains),
+    await hardware(targets, folder, usa, size.pairs),
   ];
   return {
     title: 'D2R: policy-compliant route computation in the data plane',

@@ -7,7 +7,7 @@
 const bit<8> FIRST_BOUND = 4;
 
 // Starts a search from `roots`, keeping the arcs in `kept` of the route so far.
-action start(inout headers_t hdr, in scope_t scope, in nodes_t roots, in arcs_t kept) {
+action start_search(inout headers_t hdr, in scope_t scope, in nodes_t roots, in arcs_t kept) {
     hdr.search.scope = scope;
     hdr.search.bound = FIRST_BOUND;
     hdr.search.depth = 0;
@@ -23,7 +23,7 @@ action start(inout headers_t hdr, in scope_t scope, in nodes_t roots, in arcs_t 
 control BeginSearch(inout headers_t hdr, inout metadata_t meta) {
     action begin(in scope_t scope, in nodes_t roots, in arcs_t kept) {
         hdr.search.setValid();
-        start(hdr, scope, roots, kept);
+        start_search(hdr, scope, roots, kept);
         meta.status = SEARCHING;
     }
 
@@ -66,7 +66,7 @@ control SearchStep(inout headers_t hdr, inout metadata_t meta, inout port_t egre
     }
     // In the domain graph that node is the next domain, and the search for a way to it follows at once.
     action arrive_in_domain_graph(nodes_t neighbour, arcs_t foreign) {
-        start(hdr, OWN_DOMAIN, neighbour, foreign);
+        start_search(hdr, OWN_DOMAIN, neighbour, foreign);
     }
     action give_up() { meta.status = EXHAUSTED; }
 

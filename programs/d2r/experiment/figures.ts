@@ -140,7 +140,7 @@ function distribution(values: readonly number[]): Point[] {
   return [...new Map(sorted.map((value, index) => [value, (index + 1) / sorted.length]))];
 }
 
-const USA_DOMAINS = 3;
+export const USA_DOMAINS = 3;
 
 /** Figures 9 and 10: all the pairs, without failures. */
 export function hierarchy(
