@@ -17,7 +17,8 @@ export function partition(graph: Graph, count: number, random: Random): number[]
   if (!Number.isInteger(count) || count < 1 || count > graph.size)
     throw new RangeError(`${graph.size} switches cannot make ${count} domains`);
   const meanSize = graph.size / count;
-  const misfit = ({ length }: number[]): number => Math.max(0, Math.ceil(Math.abs(length - meanSize) - meanSize / 3));
+  const misfit = ({ length }: number[]): number =>
+    Math.max(0, Math.ceil(Math.abs(length - meanSize) - meanSize / 3));
   const divisions = Array.from({ length: ATTEMPTS }, () => {
     const { owners, domains } = grow(graph, count, random);
     const cut = graph.edges.filter(({ a, b }) => owners[a] !== owners[b]).length;

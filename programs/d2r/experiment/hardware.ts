@@ -16,7 +16,11 @@ export interface Fit {
 }
 
 /** The longest chain that fits, if any does. */
-export async function longestChain(folder: string, target: string, steering: boolean): Promise<Fit | undefined> {
+export async function longestChain(
+  folder: string,
+  target: string,
+  steering: boolean,
+): Promise<Fit | undefined> {
   const attempt = async (searchTables: number): Promise<Fit & { fits: boolean; free: number }> => {
     const settings = { ...DEFAULT_SETTINGS, searchTables, steering };
     const program = compileD2r(folder, settings);
@@ -32,7 +36,12 @@ export async function longestChain(folder: string, target: string, steering: boo
 }
 
 /** Recirculations for each searched packet, and for each 100 passes of traffic that starts on primary routes. */
-function load({ audit, random }: Setup, { program, settings }: Fit, topology: Topology, pairLimit: number): string[] {
+function load(
+  { audit, random }: Setup,
+  { program, settings }: Fit,
+  topology: Topology,
+  pairLimit: number,
+): string[] {
   const { size, edges } = topology.graph;
   const testbed = new Testbed(program, topology, { ...settings, steering: false });
   return [MODES['H-BFS'], MODES['H-IDDFS']].flatMap((mode) => {
@@ -48,7 +57,12 @@ function load({ audit, random }: Setup, { program, settings }: Fit, topology: To
   });
 }
 
-export async function hardware(setup: Setup, folder: string, usa: NamedGraph, pairLimit: number): Promise<Section> {
+export async function hardware(
+  setup: Setup,
+  folder: string,
+  usa: NamedGraph,
+  pairLimit: number,
+): Promise<Section> {
   const topology = inDomains(usa.graph, setup.random, USA_DOMAINS);
   const rows: (string | number)[][] = [];
   for (const target of ['tofino1', 'tofino2']) {
@@ -72,7 +86,12 @@ export async function hardware(setup: Setup, folder: string, usa: NamedGraph, pa
       holds: fits,
       required: true,
     },
-    { name: 'header, bits', paper: 'about 300', measured: `${plain}, steered ${steered}`, holds: plain <= 300 },
+    {
+      name: 'header, bits',
+      paper: 'about 300',
+      measured: `${plain}, steered ${steered}`,
+      holds: plain <= 300,
+    },
   ];
   const title =
     `The most search tables that fit, and recirculations on ${usa.name} in ${USA_DOMAINS} domains:\n` +
