@@ -2,32 +2,41 @@
 import { Random } from '../../src/index.js';
 import type { Experiment } from '../experiment.js';
 import { Audit } from './experiment/audit.js';
-import { DeliveryCheck, SHORT_CHAIN } from './experiment/delivery.js';
+import { DeliveryCheck, SHORT_CHAIN, stretchTable } from './experiment/delivery.js';
 import { demonstration } from './experiment/demonstration.js';
 import { hierarchy, underFailures, type Section, type Setup } from './experiment/figures.js';
 import { mixedGraphs, networkUsa, sparseGraphs, spread, zooGraphs } from './experiment/graphs.js';
-import { hardware } from './experiment/hardware.js';
+import { hardware, type Workload } from './experiment/hardware.js';
 import { balanceResults, PolicyCheck } from './experiment/policies.js';
 import { compileD2r } from './testbed.js';
 
 const SCENARIOS = 20;
 
-/** `pairs` is for each failure scenario. */
-const QUICK = {
-  randomGraphs: 8,
-  zooGraphs: 16,
-  policyGraphs: 3,
-  figureGraphs: 6,
-  pairs: 100,
-  domains: [1, 3, 5, 7],
+interface Size extends Workload {
+  readonly randomGraphs: number;
+  readonly zooGraphs: number;
+  readonly policyGraphs: number;
+  readonly figureGraphs: number;
+  readonly domains: readonly number[];
+}
+
+const QUICK: Size = {
+  randomGraphs: 5,
+  zooGraphs: 10,
+  policyGraphs: 2,
+  figureGraphs: 4,
+  pairs: 80,
+  domains: [1, 3, 6],
+  modes: ['H-BFS'],
 };
-const FULL: typeof QUICK = {
+const FULL: Size = {
   randomGraphs: 30,
   zooGraphs: Infinity,
   policyGraphs: 12,
   figureGraphs: 12,
   pairs: Infinity,
   domains: [1, 2, 3, 4, 5, 6, 7],
+  modes: ['H-BFS', 'H-IDDFS'],
 };
 const POLICY_TRIALS = 300;
 
@@ -44,9 +53,9 @@ export const experiment: Experiment = async ({ full, seed, folder, topologies, p
   const sweptZoo = spread(zoo, size.zooGraphs);
   const swept = [...sweptZoo, ...mixedGraphs(size.randomGraphs, sweep.random)];
   const delivery = new DeliveryCheck(shortChain, audit, sweep.random);
-  swept.forEach(({ graph }, index) => {
+  const stretches = swept.map(({ graph }, index) => {
     progress(`delivery: graph ${index + 1} of ${swept.length}`);
-    delivery.run(graph, 3 * size.pairs);
+    return delivery.run(graph, 3 * size.pairs);
   });
 
   progress('policies');
@@ -58,9 +67,18 @@ export const experiment: Experiment = async ({ full, seed, folder, topologies, p
   const usa = networkUsa(zoo, domains.random);
   const sections: Section[] = [
     { results: [...compliance.results(), ...balanceResults(shortChain), ...demonstration(program)] },
+    {
+      results: [],
+      tables: [
+        stretchTable({
+          'Topology Zoo': stretches.slice(0, sweptZoo.length),
+          random: stretches.slice(sweptZoo.length),
+        }),
+      ],
+    },
     underFailures(failures, graphs, SCENARIOS, size.pairs),
     hierarchy(domains, usa, size.domains),
-    await hardware(targets, folder, usa, size.pairs),
+    await hardware(targets, folder, usa, size),
   ];
   return {
     title: 'D2R: policy-compliant route computation in the data plane',

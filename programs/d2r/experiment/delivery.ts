@@ -1,14 +1,17 @@
 /** The guarantee: a packet is delivered exactly when a path survives. */
 import type { Graph, Program, Random } from '../../../src/index.js';
-import type { Result } from '../../experiment.js';
+import type { Result, ResultTable } from '../../experiment.js';
 import type { Settings } from '../controller.js';
-import { MODES, Testbed } from '../testbed.js';
+import { MODE_NAMES, MODES, Testbed, type ModeName } from '../testbed.js';
 import type { Topology } from '../topology.js';
-import { pairsOf, type Audit, type Pair } from './audit.js';
+import { mean, meanOf, pairsOf, type Audit, type Pair, type Sample } from './audit.js';
 import { inDomains, randomLinks, withoutLinks } from './graphs.js';
 
 /** A short chain is quick to fill, and makes nearly every search recirculate. */
 export const SHORT_CHAIN: Settings = { searchTables: 2, steering: true, algorithms: ['bfs', 'iddfs'] };
+
+/** One graph's mean stretch with one to three failed links, for each of `MODE_NAMES`; 0 if nothing arrived. */
+export type Stretches = readonly number[];
 
 export class DeliveryCheck {
   /** Flat BFS packets that knew every failure, and those of them that took a shortest path. */
@@ -25,10 +28,11 @@ export class DeliveryCheck {
   ) {}
 
   /** Fails one link, two, three, and a quarter of them. Each time the pairs are dealt out to the kinds of packet. */
-  run(graph: Graph, pairLimit: number): void {
+  run(graph: Graph, pairLimit: number): Stretches {
     const { random, audit } = this;
     const testbed = new Testbed(this.program, inDomains(graph, random), { ...SHORT_CHAIN, steering: false });
     const modes = Object.values(MODES);
+    const delivered = modes.map((): Sample[][] => []);
     for (const count of [1, 2, 3, Math.ceil(graph.edges.length / 4)]) {
       const failed = randomLinks(graph, count, random);
       testbed.fail(failed);
@@ -44,14 +48,17 @@ export class DeliveryCheck {
 
       const isSplit = splitTest(testbed.topology, failed);
       modes.forEach((mode, index) => {
-        const [split, whole] = [true, false].map((wanted) =>
-          tagged[index].filter((pair) => isSplit(pair) === wanted),
+        const split = audit.run(testbed, tagged[index].filter(isSplit), mode);
+        const whole = audit.run(
+          testbed,
+          tagged[index].filter((pair) => !isSplit(pair)),
+          mode,
         );
-        const delivered = audit.run(testbed, split, mode).length;
-        if (!mode.flat) this.acrossSplit += delivered;
-        audit.run(testbed, whole, mode);
+        if (!mode.flat) this.acrossSplit += split.length;
+        delivered[index].push([...split, ...whole]);
       });
     }
+    return delivered.map((scenarios) => meanOf(scenarios.slice(0, 3).flat(), 'stretch'));
   }
 
   results(): Result[] {
@@ -75,6 +82,28 @@ export class DeliveryCheck {
       allOf('flat BFS is shortest, knowing all failures', this.shortest, this.informed),
     ];
   }
+}
+
+/** Paths do not depend on the length of the chain, so the sweep extends figure 8 to many more graphs. */
+export function stretchTable(collections: Record<string, readonly Stretches[]>): ResultTable {
+  const limits = [
+    ['H-BFS', 1.1],
+    ['H-IDDFS', 1.6],
+  ] as const;
+  const column = (graphs: readonly Stretches[], mode: ModeName): number[] =>
+    graphs.map((stretches) => stretches[MODE_NAMES.indexOf(mode)]).filter((stretch) => stretch > 0);
+  return {
+    title: 'Mean stretch in the delivery sweep, with 1 to 3 failed links',
+    columns: ['collection', 'graphs', ...MODE_NAMES, ...limits.map(([mode, limit]) => `${mode} < ${limit}`)],
+    rows: Object.entries(collections)
+      .filter(([, graphs]) => graphs.length > 0)
+      .map(([name, graphs]) => [
+        name,
+        graphs.length,
+        ...MODE_NAMES.map((mode) => mean(column(graphs, mode)).toFixed(3)),
+        ...limits.map(([mode, limit]) => column(graphs, mode).filter((stretch) => stretch < limit).length),
+      ]),
+  };
 }
 
 export const allOf = (name: string, good: number, total: number): Result => ({

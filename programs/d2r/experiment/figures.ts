@@ -88,12 +88,18 @@ export function underFailures(
     {
       name: 'H-BFS: mean stretch',
       paper: '< 1.1',
-      measured: `${round(stretch)}, < 1.1 on ${lowStretch('H-BFS', 1.1)} of ${rows.length}`,
-      holds: lowStretch('H-BFS', 1.1) === rows.length,
+      measured: stretch.toFixed(3),
+      holds: stretch < 1.1,
       note:
         `With 0 to 3 failed links: ${list(byFailures('H-BFS', 'stretch'))}. Flat BFS, whose only fault is that ` +
         `it learns of a failure by reaching it, has ${list(byFailures('BFS', 'stretch'))}. Domains add the rest: ` +
         'the path through the fewest domains, by the nearest exits, is not always the shortest.',
+    },
+    {
+      name: 'H-BFS: stretch, in every bar of figure 8',
+      paper: '< 1.1',
+      measured: `on ${lowStretch('H-BFS', 1.1)} of ${rows.length} graphs`,
+      holds: lowStretch('H-BFS', 1.1) === rows.length,
     },
     {
       name: 'H-IDDFS: stretch, on most graphs',

@@ -3,7 +3,7 @@ import { checkTarget, type Program } from '../../../src/index.js';
 import type { Result } from '../../experiment.js';
 import { DEFAULT_SETTINGS, type Settings } from '../controller.js';
 import { policyHeaders } from '../policy.js';
-import { compileD2r, MODES, Testbed } from '../testbed.js';
+import { compileD2r, MODES, Testbed, type ModeName } from '../testbed.js';
 import type { Topology } from '../topology.js';
 import { meanOf, pairsOf } from './audit.js';
 import { USA_DOMAINS, type Section, type Setup } from './figures.js';
@@ -13,6 +13,12 @@ export interface Fit {
   readonly settings: Settings;
   readonly program: Program;
   readonly stages: number;
+}
+
+export interface Workload {
+  readonly modes: readonly ModeName[];
+  /** At most, in each failure scenario. */
+  readonly pairs: number;
 }
 
 /** The longest chain that fits, if any does. */
@@ -35,22 +41,24 @@ export async function longestChain(
   return undefined;
 }
 
-/** Recirculations for each searched packet, and for each 100 passes of traffic that starts on primary routes. */
+/** Recirculations for each searched packet, and as a share of the passes of traffic on primary routes. */
 function load(
   { audit, random }: Setup,
   { program, settings }: Fit,
   topology: Topology,
-  pairLimit: number,
+  { modes, pairs }: Workload,
 ): string[] {
   const { size, edges } = topology.graph;
-  const testbed = new Testbed(program, topology, { ...settings, steering: false });
-  return [MODES['H-BFS'], MODES['H-IDDFS']].flatMap((mode) => {
+  const searches = modes.map((name) => MODES[name]);
+  const algorithms = searches.map(({ algorithm }) => algorithm);
+  const testbed = new Testbed(program, topology, { ...settings, steering: false, algorithms });
+  return searches.flatMap((mode) => {
     testbed.fail([]);
     const searched = audit.run(testbed, pairsOf(size, Infinity, random), mode);
     testbed.setDetourMode(mode);
     const ordinary = edges.flatMap((_, link) => {
       testbed.fail([link]);
-      return audit.run(testbed, pairsOf(size, pairLimit, random));
+      return audit.run(testbed, pairsOf(size, pairs, random));
     });
     const extra = meanOf(ordinary, 'recirculations') / (meanOf(ordinary, 'hops') + 1);
     return [meanOf(searched, 'recirculations').toFixed(2), `${(100 * extra).toFixed(1)} %`];
@@ -61,7 +69,7 @@ export async function hardware(
   setup: Setup,
   folder: string,
   usa: NamedGraph,
-  pairLimit: number,
+  workload: Workload,
 ): Promise<Section> {
   const topology = inDomains(usa.graph, setup.random, USA_DOMAINS);
   const rows: (string | number)[][] = [];
@@ -69,7 +77,7 @@ export async function hardware(
     for (const steering of [true, false]) {
       setup.progress(`fitting ${target}`);
       const fit = await longestChain(folder, target, steering);
-      const figures = fit ? [fit.settings.searchTables, ...load(setup, fit, topology, pairLimit)] : [0];
+      const figures = fit ? [fit.settings.searchTables, ...load(setup, fit, topology, workload)] : [0];
       rows.push([target, Number(steering), ...figures]);
     }
   }
@@ -96,6 +104,6 @@ export async function hardware(
   const title =
     `The most search tables that fit, and recirculations on ${usa.name} in ${USA_DOMAINS} domains:\n` +
     'for each searched packet, and as extra load when one link is down under primary routes';
-  const columns = ['target', 'STEERING', 'tables', 'H-BFS', 'load', 'H-IDDFS', 'load'];
+  const columns = ['target', 'STEERING', 'tables', ...workload.modes.flatMap((mode) => [mode, 'load'])];
   return { results, tables: [{ title, columns, rows }] };
 }
