@@ -52,6 +52,19 @@ test('--json keeps standard output to itself, and the folder is made though noth
   expect(list('out')).toEqual([]);
 });
 
+test('--target runs a program that fits, and writes nothing for one that does not', () => {
+  const { run, list } = workspace({
+    'p.p4': v1({ locals: 'register<bit<32>>(SIZE) r;', ingress: 'r.write((bit<32>)hdr.h.a, 1);' }),
+    in: pcap([{ hex: '0100' }]),
+  });
+  expect(run('-i in -o out --target tofino1 -D SIZE=4000000').status).toBe(1);
+  expect(list('.')).toEqual(['in', 'p.p4']);
+  expect(JSON.parse(run('-i in --target tofino1 -D SIZE=4 --json').stdout)).toMatchObject({
+    packets: { out: 1 },
+    loops: { target: 'tofino1' },
+  });
+});
+
 test('a notice is one line, with its place and count', () => {
   const { run } = workspace({
     'p.p4': v1({
