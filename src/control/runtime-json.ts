@@ -10,7 +10,7 @@ import {
   type TableKey,
 } from '../ir/resources.js';
 import { fail, suggest } from '../syntax/diagnostics.js';
-import { parseJson } from '../syntax/json-file.js';
+import { parseJson } from '../syntax/json.js';
 import type { Position, SourceText } from '../syntax/source.js';
 import type { ControlPlane } from './control-plane.js';
 import { findNamed } from './names.js';
