@@ -5,6 +5,9 @@ import { placeOf } from '../syntax/source.js';
 
 export const printAside = (text: string): void => void process.stderr.write(`${text}\n`);
 
+/** The first `toLocaleString` takes some 20 ms, which is much of a short run. */
+const withCommas = (count: number): string => `${count}`.replace(/\B(?=(\d{3})+$)/g, ',');
+
 export function summaryText({ packets, ports, drops, recirculations }: Statistics): string {
   const parts = (counts: Record<string, number>, prefix = ''): [string, number][] =>
     Object.entries(counts).map(([name, count]) => [`  ${prefix}${name}`, count]);
@@ -16,7 +19,7 @@ export function summaryText({ packets, ports, drops, recirculations }: Statistic
     ...parts(drops),
     ['recirculated', recirculations],
   ];
-  const cells = rows.map(([label, count]) => [label, count.toLocaleString('en-US')]);
+  const cells = rows.map(([label, count]) => [label, withCommas(count)]);
   const [left, right] = [0, 1].map((column) => Math.max(...cells.map((row) => row[column].length)));
   return cells.map(([label, count]) => `${label.padEnd(left)}  ${count.padStart(right)}`).join('\n');
 }

@@ -97,7 +97,7 @@ test('says what is odd about the captures, and runs them', () => {
   expect(stderr.split('\n')).toEqual([
     "warning: 'snapped' has 1 packet cut short by a snap length; only the captured bytes are used",
     "warning: 'standard input' is cut off; kept the 1 whole packet before the cut",
-    "warning: no capture has an interface 'eht0'; expected one of '0', 'eth0'",
+    "warning: no capture has an interface 'eht0'; did you mean 'eth0'?",
     "warning: timestamps run backwards at 1 packet; the switch's clock stood still for them",
     'warning: some timestamps lie outside the years 1970 to 2106 that pcap can hold; their seconds wrap round',
     '',
