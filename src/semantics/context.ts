@@ -4,7 +4,7 @@
  * each call with its real types and values.
  */
 import { Builder } from '../ir/builder.js';
-import type { Label, Variable } from '../ir/ir.js';
+import type { Label, Statement, Variable } from '../ir/ir.js';
 import type { Table } from '../ir/resources.js';
 import { LIMITS } from '../limits.js';
 import type * as Ast from '../syntax/ast.js';
@@ -64,6 +64,11 @@ export interface Rules {
 /** Counts the work that goes into a program, which calls and nested types can multiply without end. */
 export class MeteredBuilder extends Builder {
   steps = 0;
+
+  override emit(statement: Statement): void {
+    this.steps += 3;
+    super.emit(statement);
+  }
 
   override variable(name: string, width: number, traits?: Partial<Variable>): Variable {
     this.steps += 2;

@@ -51,7 +51,9 @@ export function sweepFrontEnd(p4c: string, verbose = false): boolean {
   const crashed = [...samples, ...faulty].filter((each) => each.crash);
   const accepted = samples.filter((each) => !each.crash && each.errors.length === 0);
   const rejected = faulty.filter((each) => each.errors.some((error) => error.line !== undefined));
-  const agreeing = rejected.filter(({ name, errors }) => {
+  // p4c gives no line when it stops at something else, such as a test's lack of core.p4.
+  const comparable = rejected.filter(({ name }) => placesOfP4c(p4c, name).size > 0);
+  const agreeing = comparable.filter(({ name, errors }) => {
     const places = placesOfP4c(p4c, name);
     return errors.some(({ file = '', line }) => places.has(`${basename(file)}:${line}`));
   });
@@ -65,11 +67,13 @@ export function sweepFrontEnd(p4c: string, verbose = false): boolean {
   if (verbose) {
     list('rejected', samples, accepted);
     list('accepted', faulty, rejected);
-    list('other line in', rejected, agreeing);
+    list('other line in', comparable, agreeing);
   }
   console.log(`p4_16_samples accepted:          ${share(accepted.length, samples.length)}`);
   console.log(`p4_16_errors rejected:           ${share(rejected.length, faulty.length)}`);
   console.log(`  on a line that p4c names too:  ${share(agreeing.length, faulty.length)}`);
+  console.log(`  on another line:               ${comparable.length - agreeing.length}`);
+  console.log(`  where p4c names no line:       ${rejected.length - comparable.length}`);
   console.log(`stack traces:                    ${crashed.length}`);
   return (
     crashed.length === 0 && accepted.length >= 0.95 * samples.length && agreeing.length >= 0.8 * faulty.length
