@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { checkSource, compileFile, Program } from '../api/program.js';
 import { readSource } from '../files.js';
 import { fail, InputError, type Diagnostic } from '../syntax/diagnostics.js';
@@ -16,13 +16,17 @@ interface CheckFlags extends PreprocessorFlags {
   target?: string;
   json?: boolean;
   html?: string;
+ printAst?: boolean;
+ printIr?: boolean;
 }
 
 export function define(command: Command): void {
   command.description('check a program for errors, and whether it fits a chip').argument('<program.p4>');
   withTargetFlag(command, 'say whether it fits')
     .addOption(jsonOption())
-    .option('--html <file>', 'with --target: write a page with the stage map and the dependency graph');
+    .option('--html <file>', 'with --target: write a page with the stage map and the dependency graph')
+.addOption(new Option('--print-ast', 'print the syntax tree').conflicts(['json', 'target']))
+.addOption(new Option('--print-ir', 'print the IR that the engines run').conflicts(['json', 'target']));
   withExample(
     withPreprocessorFlags(command),
     'p4emu check router.p4',
@@ -43,9 +47,14 @@ async function check(path: string, flags: CheckFlags): Promise<void> {
 /** The fields that every answer has. */
 const withoutFigures = (fits: boolean): object => ({ fits, stages: 0, resources: {}, violations: [] });
 
-function checkAlone(path: string, flags: CheckFlags): void {
+async function checkAlone(path: string, flags: CheckFlags): Promise<void> {
   if (flags.html !== undefined) fail('--html needs --target');
   const checked = checkSource(readSource(path), compileOptionsOf(flags));
+  if (flags.printAst || flags.printIr) {
+    if (flags.printAst) print((await import('../syntax/print.js')).printAst(checked.declarations));
+    if (flags.printIr) print((await import('../ir/print.js')).printIr(new Program(checked).build.pipeline));
+    return printDiagnostics(checked.warnings);
+  }
   let obstacles: Diagnostic[] = [];
   try {
     if (checked.main) new Program(checked);

@@ -193,13 +193,7 @@ function checkSignals(effect: Effect, chip: Chip, violations: Violations): void 
   for (const { value, at } of effect.writes) {
     for (const { variable } of bitsIn([value])) {
       if (!isSignal(variable)) continue;
-      if (variable.source === 'hash' && !variable.inputs.every(isLinear))
-        violations.add(
-          'hash-input',
-          at,
-          'a hash can only read fields and constants',
-          'compute its input in an action before it',
-        );
+      
       if (variable.source === 'hash' && variable.inputs.some((input) => reads(input, 'data')))
         violations.add(
           'hash-input',

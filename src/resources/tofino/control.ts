@@ -8,6 +8,7 @@ import type { Violations } from '../findings.js';
 import { bitsFor } from '../numbers.js';
 import type { Chip } from '../targets.js';
 import { variablesRead, variablesSet, type Thread } from '../threads.js';
+import { withoutArgumentCopies } from './arguments.js';
 import { numberNoted } from './demand.js';
 import { Evaluator, NO_EFFECT, type Effect } from './effects.js';
 import { isValidity } from './phv.js';
@@ -124,7 +125,7 @@ export function controlOf(
 ): Control {
   const structurer = new Structurer(chip.generation === 1, violations);
   const evaluator = new Evaluator();
-  const written = new StepBuilder(evaluator, !isV1model).build(structurer.lower(thread.control).body);
+  const written = new StepBuilder(evaluator, !isV1model).build(structurer.lower(withoutArgumentCopies(thread.control)).body);
   const intrinsic = [...pinned, structurer.drop, evaluator.digestType];
   const results = new Set([
     ...intrinsic,

@@ -105,15 +105,16 @@ export function checkParser(
       const extracts = statementsIn(own, 'extract');
       // A state that fills a stack is repeated for each element, and a long one is cut into several.
       const copies = Math.max(1, extracts.filter(({ header }) => header.name.endsWith(']')).length);
-      const cases = sum(selectsIn(own), ({ arms }) => 1 + sum(arms, (arm) => rowsOf(arm.condition)));
+      // One with no select is merged into its neighbour, and a select with no default needs no row for that.
+ const cases = sum(selectsIn(own), ({ arms, otherwise }) => Number(otherwise.length === 1) + sum(arms, (arm) => rowsOf(arm.condition)));
       const valueSets = sum(statementsIn(own, 'apply'), ({ table }) => (table.size ?? 1) - 1);
       return (
-        copies * (Math.max(1, cases) + valueSets) +
+        copies * (cases + valueSets) +
         Math.floor(sum(extracts, bytesTaken) / copies / (STATE_BYTES + 1))
       );
     },
   );
-  limits.require('parserRows', rows, chip.parser.rows, {
+  limits.require('parserRows', Math.max(1, rows), chip.parser.rows, {
     rule: 'parser-rows',
     at,
     what: `transitions of the ${gress} parser`,
