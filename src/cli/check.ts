@@ -16,8 +16,8 @@ interface CheckFlags extends PreprocessorFlags {
   target?: string;
   json?: boolean;
   html?: string;
- printAst?: boolean;
- printIr?: boolean;
+  printAst?: boolean;
+  printIr?: boolean;
 }
 
 export function define(command: Command): void {
@@ -25,8 +25,8 @@ export function define(command: Command): void {
   withTargetFlag(command, 'say whether it fits')
     .addOption(jsonOption())
     .option('--html <file>', 'with --target: write a page with the stage map and the dependency graph')
-.addOption(new Option('--print-ast', 'print the syntax tree').conflicts(['json', 'target']))
-.addOption(new Option('--print-ir', 'print the IR that the engines run').conflicts(['json', 'target']));
+    .addOption(new Option('--print-ast', 'print the syntax tree').conflicts(['json', 'target']))
+    .addOption(new Option('--print-ir', 'print the IR that the engines run').conflicts(['json', 'target']));
   withExample(
     withPreprocessorFlags(command),
     'p4emu check router.p4',

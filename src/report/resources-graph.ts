@@ -16,7 +16,7 @@ export const EDGE_KINDS: Record<Dependency['kind'], string> = {
   control: 'control',
 };
 
-export function shortName({ name, kind }: PlacedTable): string {
+export function captionOf({ name, kind }: PlacedTable): string {
   const text = kind === 'condition' ? name : name.replace(/^.*\.(?=\w)/, '');
   return text.length > LONGEST_LABEL ? `${text.slice(0, LONGEST_LABEL - 1)}…` : text;
 }
@@ -50,7 +50,7 @@ export function dependencyGraph(report: TofinoReport): Html {
   const edges = dependencies.filter(({ from, to }) => shown.has(from) && shown.has(to));
   const graph = new dagre.graphlib.Graph().setGraph({ nodesep: 20, ranksep: 36, marginx: 8, marginy: 8 });
   for (const index of shown) {
-    const letters = Math.max(shortName(tables[index]).length, 18);
+    const letters = Math.max(captionOf(tables[index]).length, 18);
     graph.setNode(String(index), { width: 16 + LETTER_WIDTH * letters, height: NODE_HEIGHT });
   }
   const labelOf = ({ field = '' }: Dependency): string => field.split('.').slice(-2).join('.');
@@ -88,7 +88,7 @@ export function dependencyGraph(report: TofinoReport): Html {
         height="${NODE_HEIGHT}"
         rx="${table.kind === 'condition' ? 20 : 5}"
       />
-      <text y="-3">${shortName(table)}</text>
+      <text y="-3">${captionOf(table)}</text>
       <text y="12" class="where">${table.gress}, ${stagesOf(table)}</text>
     </g>`;
   });

@@ -1,7 +1,7 @@
 /** The answer of a check as a page, with the stage map and the dependency graph. */
 import type { FpgaReport, TargetReport, TofinoReport, Usage } from '../resources/findings.js';
 import { badge, figures, html, page, type Html } from './html.js';
-import { dependencyGraph, EDGE_KINDS, shortName } from './resources-graph.js';
+import { dependencyGraph, EDGE_KINDS, captionOf } from './resources-graph.js';
 import {
   chainTable,
   estimateOf,
@@ -69,7 +69,7 @@ function stageMap({ perStage, tables, chain, resources }: TofinoReport): Html {
           class="chip ${table.gress} ${table.kind} ${critical.has(index) ? 'critical' : ''}"
           data-table="${index}"
           title="${table.name}, ${table.file}:${table.line}"
-          >${shortName(table)}</span
+          >${captionOf(table)}</span
         >`,
     );
   const rows = perStage.map(

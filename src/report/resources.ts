@@ -1,5 +1,11 @@
 /** The answer of a check as text, and the tables that its page shares. */
-import type { FpgaReport, TargetReport, TofinoReport, Usage } from '../resources/findings.js';
+import {
+  shortName,
+  type FpgaReport,
+  type TargetReport,
+  type TofinoReport,
+  type Usage,
+} from '../resources/findings.js';
 import type { LoopReport } from '../resources/loops.js';
 import { RESOURCE_NAMES } from '../resources/tofino/budget.js';
 import { plural } from '../syntax/diagnostics.js';
@@ -58,7 +64,7 @@ export const chainTable = ({ chain, tables }: TofinoReport): Table => ({
   columns: ['stage', 'table', 'where', 'why it is no earlier'],
   rows: chain.map(({ table, stage, reason }) => {
     const { name, file, line } = tables[table];
-    return [stage, name, `${file.replace(/^.*[\\/]/, '')}:${line}`, reason];
+    return [stage, shortName(name), `${file.replace(/^.*[\\/]/, '')}:${line}`, reason];
   }),
 });
 

@@ -90,6 +90,10 @@ export interface FpgaReport extends Verdict {
 
 export type TargetReport = TofinoReport | FpgaReport;
 
+/** A table's or an action's name without its pipe and its outer controls. */
+export const shortName = (name: string): string =>
+  /^[^\s]+$/.test(name) ? name.split('.').slice(-2).join('.') : name;
+
 /** Collects violations, each once however often its code is inlined. */
 export class Violations {
   readonly #found = new Map<string, Violation>();

@@ -29,7 +29,10 @@ function figure(name: string, given: number): z.ZodType {
   const inRange = (value: number): boolean => (isPositive ? value > 0 : value >= 0) && value <= LARGEST;
   return z.preprocess(
     resolve,
-    z.custom((value) => typeof value === 'number' && inRange(value) && (!isWhole || Number.isInteger(value)), wanted),
+    z.custom(
+      (value) => typeof value === 'number' && inRange(value) && (!isWhole || Number.isInteger(value)),
+      wanted,
+    ),
   );
 }
 
@@ -55,8 +58,11 @@ export function readProfile(source: SourceText): Target {
   const head = file.check(HEAD);
   const base = builtInTarget(head.extends, file.at(['extends']));
   for (const key of Object.keys(head).filter((each) => !Object.hasOwn(base, each))) {
-    const home = Object.entries(base).find(([, group]) => typeof group === 'object' && Object.hasOwn(group, key));
-    if (home) fail(`'${key}' belongs inside "${home[0]}"`, file.at([key]), `write "${home[0]}": { "${key}": ... }`);
+    const home = Object.entries(base).find(
+      ([, group]) => typeof group === 'object' && Object.hasOwn(group, key),
+    );
+    if (home)
+      fail(`'${key}' belongs inside "${home[0]}"`, file.at([key]), `write "${home[0]}": { "${key}": ... }`);
   }
   const name = source.name.replace(/^.*[\\/]|\.json$/gi, '') || base.name;
   return file.check(schemaOf({ ...base, name, extends: head.extends })) as Target;

@@ -22,7 +22,8 @@ export function pipesOf({ routines }: Pipeline): Thread[][] {
   // The checks only watch for traps while a program is emulated.
   const bodyOf = (name: string): Body =>
     rewrite(routines.find((routine) => routine.name === name)?.body ?? [], (statement) =>
-      statement.kind === 'block' && statement.callee?.kind === 'check' ? [] : [statement]);
+      statement.kind === 'block' && statement.callee?.kind === 'check' ? [] : [statement],
+    );
   if (routines.some((routine) => routine.name === 'parser')) {
     // v1model's one parser and deparser run in both halves, and metadata is carried between them.
     const [parser, ingress, egress, deparser] = ['parser', 'ingress', 'egress', 'deparser'].map(bodyOf);

@@ -193,7 +193,7 @@ function checkSignals(effect: Effect, chip: Chip, violations: Violations): void 
   for (const { value, at } of effect.writes) {
     for (const { variable } of bitsIn([value])) {
       if (!isSignal(variable)) continue;
-      
+
       if (variable.source === 'hash' && variable.inputs.some((input) => reads(input, 'data')))
         violations.add(
           'hash-input',

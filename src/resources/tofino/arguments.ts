@@ -8,7 +8,8 @@ import { mapOperands } from './values.js';
 type Body = readonly Statement[];
 
 const isCopy = (statement: Statement | undefined): statement is StatementOf<'assign' | 'clear'> =>
-  (statement?.kind === 'clear' || statement?.kind === 'assign') && /^[\w.\s]+\.\s*apply\s*[(<]/.test(textAt(statement.at));
+  (statement?.kind === 'clear' || statement?.kind === 'assign') &&
+  /^[\w.\s]+\.\s*apply\s*[(<]/.test(textAt(statement.at));
 
 /** Finds the field that each copied parameter stands for. A call's copies lie on either side of its block. */
 function findCopies(body: Body, originals: Map<Variable, Variable>): void {
@@ -32,14 +33,19 @@ export function withoutArgumentCopies(body: Body): Body {
   const originals = new Map<Variable, Variable>();
   findCopies(body, originals);
   if (originals.size === 0) return body;
-  const rename = (variable: Variable): Variable => (originals.has(variable) ? rename(originals.get(variable)!) : variable);
-  const map = (value: Expression): Expression => (value.kind === 'read' ? read(rename(value.variable)) : mapOperands(value, map));
+  const rename = (variable: Variable): Variable =>
+    originals.has(variable) ? rename(originals.get(variable)!) : variable;
+  const map = (value: Expression): Expression =>
+    value.kind === 'read' ? read(rename(value.variable)) : mapOperands(value, map);
   const renamed = (statement: Statement): Statement => {
     switch (statement.kind) {
       case 'assign':
         return { ...statement, target: rename(statement.target), value: map(statement.value) };
       case 'branch':
-        return { ...statement, arms: statement.arms.map((arm) => ({ ...arm, condition: map(arm.condition) })) };
+        return {
+          ...statement,
+          arms: statement.arms.map((arm) => ({ ...arm, condition: map(arm.condition) })),
+        };
       case 'apply':
         return { ...statement, keys: statement.keys.map(map) };
       case 'load':

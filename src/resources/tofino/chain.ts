@@ -1,8 +1,9 @@
 /** Traces back from the last stage to what forces it. */
+import { shortName } from '../findings.js';
 import { most } from '../numbers.js';
 import { RESOURCE_NAMES } from './budget.js';
-import { takesStage, type Edge, type Unit } from './graph.js';
-import type { Sharers } from './placement.js';
+import { takesStage, type Edge, type Sharers, type Unit } from './graph.js';
+
 import { firstStage, lastStage, type Placed } from './placer.js';
 
 export interface Link {
@@ -12,7 +13,7 @@ export interface Link {
 }
 
 function describe({ kind, field, from }: Edge): string {
-  const { name } = from.step;
+  const name = shortName(from.step.name);
   if (kind === 'match') return `reads ${field}, which ${name} writes`;
   if (kind === 'action') return `its action uses ${field}, which ${name} writes`;
   if (kind === 'reverse read') return `writes ${field}, which ${name} reads`;
@@ -60,13 +61,13 @@ function causeOf(
     };
   }
   if (partner && !seen.has(partner))
-    return { reason: `shares a logical table with ${partner.step.name}`, next: partner };
+    return { reason: `shares a logical table with ${shortName(partner.step.name)}`, next: partner };
   for (const [anchor, group] of sharers) {
     const waitsHere = (other: Unit): number =>
       most(other.incoming.values(), (edge) => endOf(edge.from) + Number(takesStage(edge)));
     const [mate] = group.filter((other) => !seen.has(other)).sort((a, b) => waitsHere(b) - waitsHere(a));
     if (group.includes(unit) && mate)
-      return { reason: `shares ${anchor.name} with ${mate.step.name}`, next: mate };
+      return { reason: `shares ${anchor.name} with ${shortName(mate.step.name)}`, next: mate };
   }
   const open = [...placed.keys()].findLast(
     (other) =>
@@ -76,7 +77,7 @@ function causeOf(
       firstStage(placed.get(other)!) <= stage,
   );
   const next = open ?? before.at(-1)?.[0];
-  return { reason: next ? `waits until the block of ${next.step.name} is placed` : '', next };
+  return { reason: next ? `waits until the block of ${shortName(next.step.name)} is placed` : '', next };
 }
 
 export function chainOf(placed: ReadonlyMap<Unit, Placed>, sharers: Sharers): Link[] {
@@ -95,5 +96,9 @@ export function chainOf(placed: ReadonlyMap<Unit, Placed>, sharers: Sharers): Li
     links.unshift({ unit, stage: firstStage(own), reason: [reason, span].filter(Boolean).join('; ') });
     unit = next;
   }
-  return links;
+  // Within one stage, the link that waits for the stage before and the one that the next waits for say it all.
+  const stageAt = (index: number): number | undefined => links[index]?.stage;
+  const isInner = ({ stage, reason }: Link, index: number): boolean =>
+    stageAt(index - 1) === stage && stageAt(index + 1) === stage && /^(waits|shares a logical)/.test(reason);
+  return links.filter((link, index) => !isInner(link, index));
 }

@@ -11,7 +11,7 @@ import { variablesRead, variablesSet, type Thread } from '../threads.js';
 import { withoutArgumentCopies } from './arguments.js';
 import { numberNoted } from './demand.js';
 import { Evaluator, NO_EFFECT, type Effect } from './effects.js';
-import { isValidity } from './phv.js';
+import { CHECKSUM_VALIDITY, isValidity } from './phv.js';
 import { StepBuilder, stepOf, type Step } from './steps.js';
 import { Structurer } from './structure.js';
 import { dropZeroing, gatherStatements, withoutDeadCode } from './tidy.js';
@@ -58,7 +58,8 @@ function storedKeys(table: Table, values: readonly Expression[]): { key: TableKe
   const excluded = table.annotations.get('alpm_atcam_exclude_field_msbs') ?? [];
   return table.keys.flatMap((key, index) => {
     const place = excluded.indexOf(key.name);
-    const top = place < 0 ? 0 : typeof excluded[place + 1] === 'bigint' ? Number(excluded[place + 1]) : key.width;
+    const top =
+      place < 0 ? 0 : typeof excluded[place + 1] === 'bigint' ? Number(excluded[place + 1]) : key.width;
     const width = !window ? key.width - top : key.matchKind === 'lpm' ? Math.min(window, key.width) : 0;
     return width > 0 ? [{ key, value: cut(values[index], 0, width) }] : [];
   });
@@ -79,34 +80,43 @@ function splitAlgorithmic(steps: readonly Step[]): Step[] {
     const partitions = noted('alpm_partitions', 'number_partitions') ?? 1024;
     const size = partitions * (noted('alpm_subtrees_per_partition', 'subtrees_per_partition') ?? 2);
     const index = scratch(`the partition of ${name}`, bitsFor(partitions));
- const stored = storedKeys(table, keys);
+    const stored = storedKeys(table, keys);
     const searched: Table = {
       ...table,
-      keys: [...stored.map(({ key }) => key), { name: index.name, width: index.width, matchKind: 'atcam_partition_index', at }],
+      keys: [
+        ...stored.map(({ key }) => key),
+        { name: index.name, width: index.width, matchKind: 'atcam_partition_index', at },
+      ],
       // The driver keeps one entry of each partition free.
       size: (table.size ?? 512) + partitions,
       annotations: new Map([...table.annotations, ['number_partitions', [BigInt(partitions)]]]),
     };
     return [
       addedTable({ keys: table.keys, size }, `${name} (preclassifier)`, at, keys, index),
-      { ...step, table: searched, keys: [...stored.map(({ value }) => value), read(index)], stage: undefined },
+      {
+        ...step,
+        table: searched,
+        keys: [...stored.map(({ value }) => value), read(index)],
+        stage: undefined,
+      },
     ];
   });
 }
 
 /** A deparser only sees validity bits, so a table turns any other condition of a checksum into those. */
-function checksumTables(
-  body: readonly Statement[],
-  bits: Variable,
-  conditions: readonly Variable[] = [],
-): Step[] {
+function checksumTables(body: readonly Statement[], conditions: readonly Variable[] = []): Step[] {
   return body.flatMap((statement) => {
     if (statement.kind === 'hash' && !conditions.every(isValidity)) {
       const name = `condition of ${statement.unit.name}`;
-      return [{ ...addedTable({}, name, statement.at, conditions.map(read), bits), last: true }];
+      return [
+        {
+          ...addedTable({}, name, statement.at, conditions.map(read), scratch(CHECKSUM_VALIDITY, 2)),
+          last: true,
+        },
+      ];
     }
     const tested = statement.kind === 'branch' ? variablesIn(statement.arms.map((arm) => arm.condition)) : [];
-    return bodiesOf(statement).flatMap((inner) => checksumTables(inner, bits, [...conditions, ...tested]));
+    return bodiesOf(statement).flatMap((inner) => checksumTables(inner, [...conditions, ...tested]));
   });
 }
 
@@ -125,7 +135,9 @@ export function controlOf(
 ): Control {
   const structurer = new Structurer(chip.generation === 1, violations);
   const evaluator = new Evaluator();
-  const written = new StepBuilder(evaluator, !isV1model).build(structurer.lower(withoutArgumentCopies(thread.control)).body);
+  const written = new StepBuilder(evaluator, !isV1model).build(
+    structurer.lower(withoutArgumentCopies(thread.control)).body,
+  );
   const intrinsic = [...pinned, structurer.drop, evaluator.digestType];
   const results = new Set([
     ...intrinsic,
@@ -135,11 +147,15 @@ export function controlOf(
   const tidy = (steps: readonly Step[]): Step[] => withoutDeadCode(steps, new Set(results), results);
 
   const live = tidy(written);
-  dropZeroing(live, new Set([...[...results].filter(({ name }) => STARTS_INVALID.test(name)), ...variablesSet(thread.parser, thread.before)]));
+  dropZeroing(
+    live,
+    new Set([
+      ...[...results].filter(({ name }) => STARTS_INVALID.test(name)),
+      ...variablesSet(thread.parser, thread.before),
+    ]),
+  );
   const steps = splitAlgorithmic(tidy(gatherStatements(tidy(live))));
   const updatesChecksums = !isV1model || thread.gress === 'egress';
-  const closing = updatesChecksums
-    ? checksumTables(thread.deparser, scratch("the checksums' validity bits", 2))
-    : [];
+  const closing = updatesChecksums ? checksumTables(thread.deparser) : [];
   return { steps: [...steps, ...closing], results };
 }

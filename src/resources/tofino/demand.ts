@@ -54,7 +54,8 @@ export const numberNoted = (table: Table, name: string): number | undefined => {
 };
 
 /** An indirect filter may be named as a table's property too. */
-export const isDirect = (resource: Resource): boolean => resource.kind === 'register' || !('size' in resource && resource.size);
+export const isDirect = (resource: Resource): boolean =>
+  resource.kind === 'register' || !('size' in resource && resource.size);
 
 export const isTernary = (matchKind: string): boolean =>
   ['ternary', 'lpm', 'range', 'optional'].includes(matchKind);
@@ -200,8 +201,10 @@ function shapeOf(step: Step, { chip, phv }: Site): TableShape {
       actionsOn(table, false).every(
         (index) => actions[index].accesses.length === 0 && (tableBytes === 0 || slots[index].length === 0),
       ),
-    storesWholeKey: !!(numberNoted(table, 'dynamic_table_key_masks') ?? numberNoted(table, 'proxy_hash_width')),
- ways: numberNoted(table, 'ways'),
+    storesWholeKey: !!(
+      numberNoted(table, 'dynamic_table_key_masks') ?? numberNoted(table, 'proxy_hash_width')
+    ),
+    ways: numberNoted(table, 'ways'),
     pack: numberNoted(table, 'pack'),
   };
 }

@@ -86,8 +86,12 @@ function throughHash(variable: Variable, value: Expression, at: Position): Expre
   if (changed.length === 0) return value;
   const [low, high] = [changed[0].low, changed.at(-1)!.low + changed.at(-1)!.width];
   const part = cut(value, low, high - low);
-  if (!isLinear(part) || bitsIn([part]).some(sourceOf)) return value;
-  return concatenate([cut(value, high, value.width - high), read(signal('hash', 'in_hash', part.width, [part])), cut(value, 0, low)]);
+  if (!isLinear(part)) return value;
+  return concatenate([
+    cut(value, high, value.width - high),
+    read(signal('hash', 'in_hash', part.width, [part])),
+    cut(value, 0, low),
+  ]);
 }
 
 /** The values that variables have after an effect. */
@@ -273,18 +277,24 @@ export class Evaluator {
     const isRoutine = method !== undefined && /Action\d?\./.test(method) && !outerRoutine;
     this.#method = method ?? outerMethod;
     if (isRoutine) this.#routine = instance;
-    this.#run(block.body);
+    if (block.callee?.name === 'in_hash') for (const each of block.body) this.#run([this.#inHash(each)]);
+    else this.#run(block.body);
     if (isRoutine) this.#finishRoutine(firstAccess, changed(), outerDepth > 0, block.at);
     else if (method && outerRoutine) {
       // A MathUnit, a RegisterParam or a predicate is part of the stateful ALU.
       for (const [variable] of changed()) this.#produce(variable, 'opaque', block.callee!.name, [], block.at);
     } else if (method?.endsWith('Meter.execute')) {
       for (const [variable] of changed()) this.#produce(variable, 'colour', instance!, [], block.at);
-    } else if (block.callee?.name === 'in_hash') {
-      for (const [variable, value] of changed())
-        this.#values.set(variable, throughHash(variable, value, block.at));
     }
     [this.#method, this.#routine] = [outerMethod, outerRoutine];
+  }
+
+  #inHash(statement: Statement): Statement {
+    if (statement.kind !== 'assign') return statement;
+    const { target, value, at } = statement;
+    const others = bitsIn([value]).filter(({ variable }) => variable !== target);
+    const readsSignal = others.some(({ variable }) => bitsIn([this.#value(read(variable))]).some(sourceOf));
+    return readsSignal ? statement : { ...statement, value: throughHash(target, value, at) };
   }
 
   /** Makes one access of a RegisterAction's load and store, and signals of all that it computed. */

@@ -121,8 +121,13 @@ function product(left: readonly Test[][], right: readonly Test[][]): Test[][] {
 
 /** A row can only ask for equality. Alternatives with a `!=` become rows that rule all of them out. */
 function rowsOf(terms: readonly Test[][]): Test[][] {
-  const unequal = terms.map((term) => term.filter((test) => test.negated).map((test) => [test])).filter((rows) => rows.length > 0);
-  return [...unequal.reduce(product, [[]]), ...terms.map((term) => term.filter((test) => !test.negated))].filter((row) => row.length > 0);
+  const unequal = terms
+    .map((term) => term.filter((test) => test.negated).map((test) => [test]))
+    .filter((rows) => rows.length > 0);
+  return [
+    ...unequal.reduce(product, [[]]),
+    ...terms.map((term) => term.filter((test) => !test.negated)),
+  ].filter((row) => row.length > 0);
 }
 
 function fitsOneGateway(tests: readonly Test[], phv: Phv, { gateway }: Chip): boolean {
@@ -146,8 +151,14 @@ function tooWide(row: readonly Test[], { gateway }: Chip): TooComplex {
   };
   const ordered = describe(row.filter((test) => test.kind === 'range'));
   if (ordered.width > gateway.bits)
-    return new TooComplex(`'<' and '>' see ${gateway.bits} bits, and this orders ${ordered.text}`, 'compare a slice, use a power of two as the bound, or match on a range in a table');
-  return new TooComplex(`a gateway sees ${gateway.bytes} bytes and ${gateway.bits} bits, and this needs ${describe(row).text} at once`, 'nest several conditions, or match in a table');
+    return new TooComplex(
+      `'<' and '>' see ${gateway.bits} bits, and this orders ${ordered.text}`,
+      'compare a slice, use a power of two as the bound, or match on a range in a table',
+    );
+  return new TooComplex(
+    `a gateway sees ${gateway.bytes} bytes and ${gateway.bits} bits, and this needs ${describe(row).text} at once`,
+    'nest several conditions, or match in a table',
+  );
 }
 
 /** How many gateways a condition is split over. Throws `TooComplex`. */

@@ -34,6 +34,9 @@ export interface Unit {
   readonly conflicts: Map<Unit, { fields: string; unavoidable: boolean }>;
 }
 
+/** The tables of each register or meter that has several. */
+export type Sharers = ReadonlyMap<Resource, readonly Unit[]>;
+
 /** Whether the later one must be in a later stage. */
 export const takesStage = ({ kind }: Edge): boolean => kind === 'match' || kind === 'action';
 

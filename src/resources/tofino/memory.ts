@@ -47,8 +47,8 @@ export interface TableShape {
   /** The key itself may be the address of the action data. */
   readonly hashAction: boolean;
   /** No bits of the key are left to the row's address. */
- readonly storesWholeKey?: boolean;
- readonly ways?: number;
+  readonly storesWholeKey?: boolean;
+  readonly ways?: number;
   readonly pack?: number;
 }
 

@@ -106,11 +106,13 @@ export function checkParser(
       // A state that fills a stack is repeated for each element, and a long one is cut into several.
       const copies = Math.max(1, extracts.filter(({ header }) => header.name.endsWith(']')).length);
       // One with no select is merged into its neighbour, and a select with no default needs no row for that.
- const cases = sum(selectsIn(own), ({ arms, otherwise }) => Number(otherwise.length === 1) + sum(arms, (arm) => rowsOf(arm.condition)));
+      const cases = sum(
+        selectsIn(own),
+        ({ arms, otherwise }) => Number(otherwise.length === 1) + sum(arms, (arm) => rowsOf(arm.condition)),
+      );
       const valueSets = sum(statementsIn(own, 'apply'), ({ table }) => (table.size ?? 1) - 1);
       return (
-        copies * (cases + valueSets) +
-        Math.floor(sum(extracts, bytesTaken) / copies / (STATE_BYTES + 1))
+        copies * (cases + valueSets) + Math.floor(sum(extracts, bytesTaken) / copies / (STATE_BYTES + 1))
       );
     },
   );
@@ -134,7 +136,11 @@ export function checkParser(
   const unitsIn = (body: Body): number => {
     const calls = body.flatMap((statement) => externCalledBy(statement) ?? []);
     // Residuals that take the same fields off, as TCP's and UDP's do, share a unit.
-    return new Set(calls.flatMap(({ method, instance }) => (method === 'Checksum.add' ? instance : method === 'Checksum.subtract' ? method : []))).size;
+    return new Set(
+      calls.flatMap(({ method, instance }) =>
+        method === 'Checksum.add' ? instance : method === 'Checksum.subtract' ? method : [],
+      ),
+    ).size;
   };
   limits.require(
     'parserChecksums',

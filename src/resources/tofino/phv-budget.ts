@@ -49,7 +49,13 @@ function demandOf({ thread, phv, steps, units, results }: Side, { placed }: Plac
   const added: Header[][][] = [];
   const met = new Set(extracted);
   forEachStep(steps, ({ actions }) => {
-    const made = actions.map(({ writes }) => writes.flatMap(({ target, value }) => (isValidity(target.variable) && valueOf(value) !== 0n ? target.variable.header! : [])).filter((header) => !met.has(header)));
+    const made = actions.map(({ writes }) =>
+      writes
+        .flatMap(({ target, value }) =>
+          isValidity(target.variable) && valueOf(value) !== 0n ? target.variable.header! : [],
+        )
+        .filter((header) => !met.has(header)),
+    );
     for (const header of made.flat()) met.add(header);
     added.push(made);
   });
@@ -85,7 +91,12 @@ function demandOf({ thread, phv, steps, units, results }: Side, { placed }: Plac
       const flags = sum(widths, (width) => (width < 8 ? width : 0)) + [...touched].filter(isValidity).length;
       return sum(widths, (width) => (width < 8 ? 0 : measure(width))) + measure(flags);
     });
-    return headers + sum(added, (made) => most(made, (each) => sum(each, ofHeader))) + sum(others, ofHeader) + metadata;
+    return (
+      headers +
+      sum(added, (made) => most(made, (each) => sum(each, ofHeader))) +
+      sum(others, ofHeader) +
+      metadata
+    );
   };
 }
 

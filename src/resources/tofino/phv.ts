@@ -18,6 +18,9 @@ const FLAG_BITS = 4;
 const PACKED_INTRINSICS =
   /(^|\.)(drop_ctl|bypass_egress|deflect_on_drop|copy_to_cpu|packet_color|(dis|en)able_[um]cast_cutthru)$/;
 
+/** The name of the bits that tell the deparser whether to update a checksum. They are packed together too. */
+export const CHECKSUM_VALIDITY = "a checksum's validity";
+
 export const isValidity = (variable: Variable): boolean => variable.header?.valid === variable;
 
 /** The fields that are computed with or on, and all that are copied to or from those. */
@@ -98,9 +101,10 @@ export class Phv {
     if (!header && variable.width < FLAG_BITS) return this.#pack('flags', variable, low);
     if (!header) return { home: `${this.gress} ${id}`, low };
     if (isValidity(variable)) {
-      
       const stack = /^(.*)\[(\d+)\]\.[^.]*$/.exec(name);
-      return stack ? { home: `${this.gress} ${stack[1]}`, low: Number(stack[2]) } : this.#pack('validity', variable, 0);
+      return stack
+        ? { home: `${this.gress} ${stack[1]}`, low: Number(stack[2]) }
+        : this.#pack('validity', variable, 0);
     }
     this.chunksOf(header);
     return { home: `${this.gress} ${header.valid.id}`, low: this.#lows.get(variable)! + low };
@@ -129,8 +133,6 @@ export class Phv {
     return bytes;
   }
 
-  
-
   nibblesOf(bits: Bits): number {
     const { low } = this.#placeOf(bits);
     return ((low + bits.width - 1) >> 2) - (low >> 2) + 1;
@@ -142,6 +144,7 @@ export class Phv {
     const { header } = variable;
     if (isValidity(variable)) return spread ? [] : [...this.bytesOf([bits]).keys()];
     if (spread) return header ? [...this.bytesOf([bits]).keys()] : [];
+    if (variable.name === CHECKSUM_VALIDITY) return [`${this.gress} checksums`];
     if (PACKED_INTRINSICS.test(variable.name) && !header) return [`${this.gress} intrinsic flags`];
     const chunk = header && this.chunksOf(header).find(({ fields }) => fields.includes(variable));
     if (chunk && chunk.width <= WORD) return [`${this.gress} ${header.valid.id} from ${chunk.start}`];

@@ -5,15 +5,16 @@ import type { Violations } from '../findings.js';
 import { groupBy, most } from '../numbers.js';
 import type { Chip } from '../targets.js';
 import { RESOURCE_NAMES } from './budget.js';
-import { takesStage, type Unit } from './graph.js';
+import { chainOf } from './chain.js';
+import { takesStage, type Sharers, type Unit } from './graph.js';
 import { arrayAmounts, type StateArray } from './memory.js';
 import { lastStage, MOST_STAGES, Placer, type Placement, type Strategy } from './placer.js';
 import { Ranking } from './ranking.js';
 
-/** The tables of each register or meter that has several. */
-export type Sharers = ReadonlyMap<Resource, readonly Unit[]>;
-
 const MOST_ROUNDS = 8;
+const MOST_RETRIES = 6;
+/** A placement that is longer than this many stages too long is not worth another attempt. */
+const WITHIN_REACH = 4;
 
 export function sharersOf(units: readonly Unit[]): Map<Resource, Unit[]> {
   const uses = units.flatMap((unit) => unit.demand.anchors.map((anchor) => ({ unit, anchor })));
@@ -131,14 +132,28 @@ export function place(units: readonly Unit[], chip: Chip, violations: Violations
   const cost = (placement: Placement): number =>
     placement.stages.length + MOST_STAGES * strays(placement, sharers).length;
   let best = placeTogether(units, sharers, chip, usual);
-  const retry = (changes: Partial<Strategy>): void => {
-    if (cost(best) <= chip.stages) return;
+  const retry = (changes: Partial<Strategy>): Placement => {
     const placement = placeTogether(units, sharers, chip, { ...usual, spreadFields: true, ...changes });
     if (cost(placement) < cost(best)) best = placement;
+    return placement;
   };
-  retry({});
-  if (cost(best) > chip.stages)
-    retry({ ranking: new Ranking(units, (unit) => best.placed.get(unit)!.pieces.length - 1) });
+  let latest = cost(best) > chip.stages ? retry({}) : best;
+  // What made the last attempt too long counts for more in the next.
+  const urgency = new Map<Unit, number>();
+  for (
+    let attempt = 0;
+    attempt < MOST_RETRIES && cost(best) > chip.stages && best.stages.length <= chip.stages + WITHIN_REACH;
+    attempt++
+  ) {
+    const { placed } = latest;
+    for (const { unit } of chainOf(placed, sharers)) {
+      const { obstacle, pieces } = placed.get(unit)!;
+      if (obstacle || pieces.length > 1) urgency.set(unit, (urgency.get(unit) ?? 0) + 1);
+    }
+    latest = retry({
+      ranking: new Ranking(units, (unit) => placed.get(unit)!.pieces.length - 1 + (urgency.get(unit) ?? 0)),
+    });
+  }
   // The compiler backtracks to bring sharers together, which a free order of blocks stands in for.
   if (strays(best, sharers).length > 0) retry({ interleave: true });
   reportFailures(best, sharers, chip, violations);

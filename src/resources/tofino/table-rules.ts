@@ -34,23 +34,41 @@ function checkKey({ table, keys }: Step, { phv, violations }: Site): void {
 function checkAddresses({ name, at, table, actions }: Step, { violations }: Site): void {
   const direct = table?.attached.filter(isDirect) ?? [];
   const hits = table ? actionsOn(table, true).map((index) => actions[index]) : actions;
-  const used = new Set([...direct, ...actions.flatMap(({ accesses }) => accesses.map((each) => each.resource))]);
+  const used = new Set([
+    ...direct,
+    ...actions.flatMap(({ accesses }) => accesses.map((each) => each.resource)),
+  ]);
   if (table?.profile?.hash) used.add(table.profile);
   // Those that share an address are alike, and each action uses all of them at one index, or none.
   const traitsOf = (resource: Resource): string => {
     const indices = hits.map(({ accesses }) => accesses.find((each) => each.resource === resource)?.index);
     const width = resource.kind === 'register' && resource.width;
-    return [resource.kind, width, direct.includes(resource), ...indices.map((index) => index && keyOf(index))].join();
+    return [
+      resource.kind,
+      width,
+      direct.includes(resource),
+      ...indices.map((index) => index && keyOf(index)),
+    ].join();
   };
   for (const [first, ...others] of groupBy(used, ({ kind }) => kind === 'counter').values()) {
     const other = others.find((each) => traitsOf(each) !== traitsOf(first));
     if (other)
-      violations.add('table-address', at, `'${first.name}' and '${other.name}' need different addresses on one bus of '${name}'`, 'use them in different tables');
+      violations.add(
+        'table-address',
+        at,
+        `'${first.name}' and '${other.name}' need different addresses on one bus of '${name}'`,
+        'use them in different tables',
+      );
   }
   for (const resource of direct) {
     const users = hits.filter(({ accesses }) => accesses.some((each) => each.resource === resource));
     if (users.length > 0 && users.length < hits.length)
-      violations.add('direct-extern', at, `only some actions of '${name}' use '${resource.name}', and a direct extern runs on every hit`, 'use it in all of them, or mark the others @defaultonly');
+      violations.add(
+        'direct-extern',
+        at,
+        `only some actions of '${name}' use '${resource.name}', and a direct extern runs on every hit`,
+        'use it in all of them, or mark the others @defaultonly',
+      );
   }
 }
 

@@ -154,7 +154,11 @@ function reduced(
   if (right.kind === 'constant' && left.kind === 'binary' && left.right.kind === 'constant') {
     const isSum = (each: string): boolean => each === '+' || each === '-';
     if (isSum(operator) && isSum(left.operator))
-      return binary(left.operator, left.left, binary(operator === left.operator ? '+' : '-', left.right, right));
+      return binary(
+        left.operator,
+        left.left,
+        binary(operator === left.operator ? '+' : '-', left.right, right),
+      );
     if (operator === left.operator && ['&', '|', '^'].includes(operator))
       return binary(operator, left.left, binary(operator, left.right, right));
   }
