@@ -65,8 +65,8 @@ describe('registers', () => {
 
   test('read and write need no action', () => {
     const plain = {
-      locals: 'Register<bit<8>, bit<8>>(1) r;',
-      ingress: 'hdr.h.b = r.read(8w0); r.write(8w0, hdr.h.a);',
+      locals: 'Register<bit<8>, _>(1) r;',
+      ingress: 'hdr.h.b = r.read(8w0); r.write(0, hdr.h.a);',
     };
     expectOutputs(plain, { ab00: '1 ab00', cd00: '1 cdab' });
   });
