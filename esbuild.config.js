@@ -18,6 +18,9 @@ await build({
   chunkNames: '[name]-[hash]',
   bundle: true,
   splitting: true,
+  // Less text to scan at each start. Names and short lines stay, for stack traces.
+  minifyWhitespace: true,
+  lineLimit: 200,
   format: 'esm',
   platform: 'node',
   target: 'node20',

@@ -1,5 +1,7 @@
-// Builds the grammar ahead of time and bundles the include files, into src/syntax/generated.ts.
+// Builds the grammar ahead of time and bundles and parses the include files, into src/syntax/generated.ts.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
 import { grammar } from 'ohm-js';
 
 const FIRST_CODE = 0x21;
@@ -44,12 +46,27 @@ const recipe = ['grammar', {}, name, null, startRule, rules];
 const includes = Object.fromEntries(
   readdirSync(here('include')).map((file) => [file, readFileSync(here(`include/${file}`), 'utf8')]),
 );
-writeFileSync(
-  here('../src/syntax/generated.ts'),
-  `// Written by grammar/generate.js.
+const write = (trees) =>
+  writeFileSync(
+    here('../src/syntax/generated.ts'),
+    `// Written by grammar/generate.js.
 export const FIRST_CODE = ${FIRST_CODE};
 export const TERMINALS: string[] = ${JSON.stringify(terminals)};
+export const RULES: string[] = ${JSON.stringify(Object.keys(rules))};
 export const RECIPE: string = ${JSON.stringify(JSON.stringify(recipe))};
 export const BUNDLED_INCLUDES: Record<string, string> = ${JSON.stringify(includes)};
+export const STORED_TREES = new Map<string, string>(${JSON.stringify([...trees])});
 `,
-);
+  );
+
+// The parser needs the grammar before it can parse the include files.
+write([]);
+const { outputFiles } = await build({
+  entryPoints: [fileURLToPath(here('store-trees.ts'))],
+  bundle: true,
+  format: 'esm',
+  platform: 'node',
+  write: false,
+});
+const { trees } = await import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
+write(trees);

@@ -1,12 +1,9 @@
 import type { RaisedNotice, Statistics } from '../api/switch.js';
 import type { Notice } from '../externs/notices.js';
-import { plural } from '../syntax/diagnostics.js';
+import { plural, withCommas } from '../syntax/diagnostics.js';
 import { placeOf } from '../syntax/source.js';
 
 export const printAside = (text: string): void => void process.stderr.write(`${text}\n`);
-
-/** The first `toLocaleString` takes some 20 ms, which is much of a short run. */
-const withCommas = (count: number): string => `${count}`.replace(/\B(?=(\d{3})+$)/g, ',');
 
 export function summaryText({ packets, ports, drops, recirculations }: Statistics): string {
   const parts = (counts: Record<string, number>, prefix = ''): [string, number][] =>

@@ -63,7 +63,8 @@ function stackMember(cx: Context, stack: Value, type: StackType, { text, at }: A
 
 function elementAt(stack: Value, type: StackType, index: Expression, indexIsKnown = false): Value {
   const elements = allParts(stack);
-  if (isObject(type.element)) return { type: type.element, leaves: [], among: { index, options: elements } };
+  if (isObject(type.element))
+    return { type: type.element, leaves: [], among: { index, options: elements }, compileTime: indexIsKnown };
   const leaves = leafWidths(type.element).map((width, leaf) =>
     pick(
       index,

@@ -1,4 +1,4 @@
-import { TRUE } from '../ir/expressions.js';
+import { TRUE, valueOf } from '../ir/expressions.js';
 import type { Arm, Statement } from '../ir/ir.js';
 import type * as Ast from '../syntax/ast.js';
 import { fail } from '../syntax/diagnostics.js';
@@ -78,6 +78,10 @@ function executeBlock(cx: Context, node: Ast.Block): void {
 function executeIf(cx: Context, node: Ast.StatementOf<'if'>): void {
   const { code, session } = cx;
   const runs: { effects: Statement[]; arms: Arm[] }[] = [];
+  // What an instance's constructor arguments rule out need not make sense for it.
+  const bodyOf = (statement: Ast.Statement, canRun: boolean): Statement[] =>
+    canRun || !session.library ? code.body(() => cx.inner().execute(statement)) : [];
+  let settled = false;
   for (const { condition: test, body: statement } of node.arms) {
     const { at } = test;
     let condition = TRUE;
@@ -88,9 +92,10 @@ function executeIf(cx: Context, node: Ast.StatementOf<'if'>): void {
       runs.push({ effects, arms: [] });
       if (runs.length > 1) session.enter(at);
     }
-    runs.at(-1)!.arms.push({ condition, body: code.body(() => cx.inner().execute(statement)), at });
+    runs.at(-1)!.arms.push({ condition, body: bodyOf(statement, !settled && valueOf(condition) !== 0n), at });
+    settled ||= valueOf(condition) === 1n;
   }
-  let otherwise = code.body(() => node.otherwise && cx.inner().execute(node.otherwise));
+  let otherwise = node.otherwise ? bodyOf(node.otherwise, !settled) : [];
   runs.slice(1).forEach(() => session.leave());
   for (const { effects, arms } of runs.reverse()) {
     otherwise = code.body(() => {

@@ -75,5 +75,9 @@ export function suggest(name: string, valid: Iterable<string>): string | undefin
   return `expected ${choices.length > 1 ? 'one of ' : ''}${choices.map((c) => `'${c}'`).join(', ')}`;
 }
 
+/** The first `toLocaleString` takes some 20 ms, which is much of a short run. */
+export const withCommas = (count: number): string =>
+  `${count}`.replace(/^-?\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
+
 export const plural = (count: number, noun: string): string =>
-  `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+  `${withCommas(count)} ${noun}${count === 1 ? '' : 's'}`;

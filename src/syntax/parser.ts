@@ -8,6 +8,7 @@ import { fail, InputError, isStackOverflow, type Diagnostic } from './diagnostic
 import { FIRST_CODE, TERMINALS } from './generated.js';
 import type { Token } from './lexer.js';
 import { explainFailure, match, TooDeep } from './ohm.js';
+import { storedTree } from './stored-trees.js';
 
 const codeOf = (terminal: string): string => String.fromCharCode(FIRST_CODE + TERMINALS.indexOf(terminal));
 const isTokenClass = (terminal: string): boolean => /^[A-Z]/.test(terminal);
@@ -23,14 +24,17 @@ const SHIFT_ANGLE = codeOf('SHIFT_ANGLE');
 
 const ACTIONS = { ...EXPRESSION_ACTIONS, ...STATEMENT_ACTIONS, ...DECLARATION_ACTIONS };
 
+type Matcher = typeof match;
+const storedOrMatched: Matcher = (input) => storedTree(input) ?? match(input);
+
 /** Parses a program. After a syntax error it goes on with the next top-level declaration. */
-export function parse(tokens: readonly Token[]): Declaration[] {
+export function parse(tokens: readonly Token[], treeOf: Matcher = storedOrMatched): Declaration[] {
   const declarations: Declaration[] = [];
   const errors: Diagnostic[] = [];
   const typeNames = new Set<string>();
   for (const chunk of topLevelChunks(tokens)) {
     try {
-      for (const declaration of parseChunk(chunk, typeNames)) {
+      for (const declaration of parseChunk(chunk, typeNames, treeOf)) {
         declarations.push(declaration);
         if (declaresType(declaration)) typeNames.add(declaration.name.text);
       }
@@ -43,10 +47,10 @@ export function parse(tokens: readonly Token[]): Declaration[] {
   return declarations;
 }
 
-function parseChunk(chunk: Token[], typeNames: ReadonlySet<string>): Declaration[] {
+function parseChunk(chunk: Token[], typeNames: ReadonlySet<string>, treeOf: Matcher): Declaration[] {
   const { input, tokens } = encode(chunk, typeNames);
   try {
-    return ast(new Node({ tokens, actions: ACTIONS }, match(input) ?? syntaxError(input, tokens)));
+    return ast(new Node({ tokens, actions: ACTIONS }, treeOf(input) ?? syntaxError(input, tokens)));
   } catch (error) {
     if (error instanceof TooDeep) fail(`this nests more than ${LIMITS.nesting} deep`, tokens[error.offset]);
     if (isStackOverflow(error)) fail('this declaration nests too deeply', tokens[0]);

@@ -7,7 +7,7 @@ import { preprocess, type PreprocessorOptions } from './preprocessor.js';
 import type { SourceText } from './source.js';
 
 /** The magic numbers of pcap and pcapng, as they read once they are decoded as text. */
-const CAPTURE = /^(?:ÔÃ²¡|¡²ÃÔ|M<²¡|¡²<M|\n{3}[^]{3,4}(?:M<\+.|.\+<M))/;
+const CAPTURE = /^(?:\xd4\xc3\xb2\xa1|\xa1\xb2\xc3\xd4|M<\xb2\xa1|\xa1\xb2<M|\n{3}[^]{3,4}(?:M<\+.|.\+<M))/;
 
 function refuseOtherFormats({ name, text }: SourceText): void {
   const refuse = (what: string, hint?: string): never =>

@@ -234,6 +234,16 @@ describe('calls', () =>
       '01ff',
     ],
     [
+      'a branch that a constructor argument rules out',
+      {
+        types: 'control C(inout bit<8> x)(int n) { apply { if (n > 0) x = 8 / n; } }',
+        locals: 'C(0) c; C(2) d;',
+        ingress: 'c.apply(hdr.h.a); d.apply(hdr.h.b);',
+      },
+      '0000',
+      '0004',
+    ],
+    [
       'a generic control applied directly',
       {
         types: 'control C<T>(inout T x, in T y) { apply { x = y; } }',
