@@ -169,9 +169,9 @@ export class Chassis {
 
   /** A copy of the present frame, with no bytes yet. */
   parkFrame(port: number, resume: ParkedPacket['resume']): ParkedPacket {
-    const { frame, layout } = this.machine;
-    const packet = this.#spare.pop() ?? new ParkedPacket(new Int32Array(layout.carried));
-    for (let lane = 0; lane < layout.carried; lane++) packet.frame[lane] = frame[lane];
+    const { carried } = this.machine;
+    const packet = this.#spare.pop() ?? new ParkedPacket(new Int32Array(carried.length));
+    packet.frame.set(carried);
     packet.length = packet.consumed = 0;
     packet.port = port;
     packet.resume = resume;
@@ -271,8 +271,7 @@ export class Chassis {
 
   #resume(packet: ParkedPacket): void {
     const { machine, steps, tag } = this;
-    const { frame } = machine;
-    for (let lane = 0; lane < packet.frame.length; lane++) frame[lane] = packet.frame[lane];
+    machine.carried.set(packet.frame);
     machine.load(packet.buffer, 0, packet.length);
     machine.cursor = packet.consumed;
     this.tag = packet.tag;

@@ -2,7 +2,7 @@ import type { SwitchState } from '../externs/switch-state.js';
 import { layOutFrame, type FrameLayout } from '../ir/frame.js';
 import type { Pipeline, Routine, Variable } from '../ir/ir.js';
 import { totalLanes } from '../ir/lanes.js';
-import { forEachStatement } from '../ir/walk.js';
+import { accessesIn, forEachStatement } from '../ir/walk.js';
 import { totalWidth } from '../ir/expressions.js';
 import { LIMITS } from '../limits.js';
 import { fail, plural } from '../syntax/diagnostics.js';
@@ -59,6 +59,10 @@ export type Engine = (machine: Machine) => Step[];
 export class Machine {
   readonly layout: FrameLayout;
   readonly frame: Int32Array;
+  /** The part of the frame that lasts from one routine to the next. */
+  readonly carried: Int32Array;
+  /** The variables that any routine reads. */
+  readonly reads: ReadonlySet<Variable>;
   /** The arguments and results of operations. */
   readonly lanes: Int32Array;
 
@@ -77,6 +81,8 @@ export class Machine {
   constructor(readonly pipeline: Pipeline) {
     this.layout = layOutFrame(pipeline);
     this.frame = new Int32Array(this.layout.size);
+    this.carried = this.frame.subarray(0, this.layout.carried);
+    this.reads = accessesIn(pipeline.routines.flatMap((routine) => routine.body)).reads;
     const needs = pipeline.operations.map((each) =>
       Math.max(totalLanes(each.argumentWidths), totalLanes(each.resultWidths)),
     );

@@ -26,6 +26,15 @@ function lanesIn(machine: Machine, { variables, requestSites }: V1Layout) {
 /** The switches of a network share these, which spares the cache. */
 const sharedLanes = new WeakMap<Machine, ReturnType<typeof lanesIn>>();
 
+const CLOCK_FIELDS = [
+  'ingress_global_timestamp',
+  'egress_global_timestamp',
+  'enq_timestamp',
+  'deq_timedelta',
+  'enq_qdepth',
+  'deq_qdepth',
+] as const;
+
 export class V1Datapath implements Datapath {
   readonly #frame: Int32Array;
   /** Where each standard field and request lies in the frame. */
@@ -34,6 +43,8 @@ export class V1Datapath implements Datapath {
   readonly #fieldLists: number[][];
   /** The frame of the packet that a copy is being made of. */
   readonly #original: Int32Array;
+  /** Times and queue depths are only worked out for a program that reads one. */
+  readonly #watchesClock: boolean;
   readonly #missingSessions: Unconfigured;
   readonly #missingGroups: Unconfigured;
 
@@ -48,6 +59,7 @@ export class V1Datapath implements Datapath {
     this.#at = lanes.at;
     this.#fieldLists = lanes.fieldLists;
     this.#original = lanes.original;
+    this.#watchesClock = CLOCK_FIELDS.some((name) => machine.reads.has(layout.variables[name]));
     this.#missingSessions = new Unconfigured(state.notices, 'mirror session', 'no clone was made');
     this.#missingGroups = new Unconfigured(state.notices, 'multicast group', 'no copy was sent');
     chassis.reenter = (port) => this.#arrive(port);
@@ -62,7 +74,7 @@ export class V1Datapath implements Datapath {
   #arrive(port: number): void {
     this.#run(RESET);
     this.#frame[this.#at.ingress_port] = this.#frame[this.#at.arrivalPort] = port;
-    this.#stamp(this.#at.ingress_global_timestamp);
+    if (this.#watchesClock) this.#stamp(this.#at.ingress_global_timestamp);
     this.#ingress();
   }
 
@@ -77,7 +89,7 @@ export class V1Datapath implements Datapath {
   }
 
   #keepOriginal(): void {
-    for (let lane = 0; lane < this.#original.length; lane++) this.#original[lane] = this.#frame[lane];
+    this.#original.set(this.chassis.machine.carried);
   }
 
   /** Resets the frame, but for the fields that a request preserves from the original. */
@@ -193,8 +205,10 @@ export class V1Datapath implements Datapath {
     const { chassis } = this;
     chassis.priority = this.#frame[this.#at.priority];
     if (chassis.priority >= chassis.priorityQueues) return chassis.drop('no such queue');
-    this.#frame[this.#at.enq_timestamp] = chassis.state.clock.microseconds;
-    this.#frame[this.#at.enq_qdepth] = chassis.queueDepth(port);
+    if (this.#watchesClock) {
+      this.#frame[this.#at.enq_timestamp] = chassis.state.clock.microseconds;
+      this.#frame[this.#at.enq_qdepth] = chassis.queueDepth(port);
+    }
     if (chassis.passQueue(port, this.#egress)) this.#egress(port);
   };
 
@@ -204,9 +218,11 @@ export class V1Datapath implements Datapath {
     const at = this.#at;
     chassis.priority = frame[at.qid] = frame[at.priority];
     chassis.departed(port);
-    this.#stamp(at.egress_global_timestamp);
-    frame[at.deq_timedelta] = frame[at.egress_global_timestamp] - frame[at.enq_timestamp];
-    frame[at.deq_qdepth] = chassis.queueDepth(port);
+    if (this.#watchesClock) {
+      this.#stamp(at.egress_global_timestamp);
+      frame[at.deq_timedelta] = frame[at.egress_global_timestamp] - frame[at.enq_timestamp];
+      frame[at.deq_qdepth] = chassis.queueDepth(port);
+    }
     frame[at.egress_port] = port;
     frame[at.egress_spec] = 0;
     frame[at.packet_length] = chassis.machine.end - chassis.machine.start + frame[at.growth];
