@@ -1,6 +1,6 @@
 import type { Match } from '../ir/resources.js';
 import type { KeyLayout } from './key-layout.js';
-import type { Lookup } from './lookup.js';
+import { withRoom, type Lookup } from './lookup.js';
 
 function keyOf(
   layout: KeyLayout,
@@ -12,18 +12,17 @@ function keyOf(
   return key;
 }
 
-/** An array with a cell for every key. */
+/** An array with a cell for every key up to the highest. */
 export class DirectLookup implements Lookup {
-  readonly cells: Int32Array;
+  cells = new Int32Array(16);
   readonly #key = new Int32Array(1);
   readonly #mask = new Int32Array(1);
 
-  constructor(readonly layout: KeyLayout) {
-    this.cells = new Int32Array(1 << layout.packedWidth);
-  }
+  constructor(readonly layout: KeyLayout) {}
 
   insert(row: number, matches: readonly Match[]): void {
-    this.cells[keyOf(this.layout, matches, this.#key, this.#mask)[0]] = row;
+    const [key] = keyOf(this.layout, matches, this.#key, this.#mask);
+    (this.cells = withRoom(this.cells, key + 1))[key] = row;
   }
 
   remove(_row: number, matches: readonly Match[]): void {
@@ -31,7 +30,7 @@ export class DirectLookup implements Lookup {
   }
 
   find(key: Int32Array): number {
-    return this.cells[this.layout.lanes > 0 ? key[0] : 0];
+    return this.cells[this.layout.lanes > 0 ? key[0] : 0] ?? 0;
   }
 }
 

@@ -13,7 +13,8 @@ const wideKey = (lanes: number): Int32Array => (wideKeys[lanes] ??= new Int32Arr
 
 /** JavaScript for the row that `key` finds in `lookup`. */
 export function lookupCode(module: Module, layout: KeyLayout, lookup: string, key: Lanes): string {
-  if (layout.structure === 'direct') return `${lookup}.cells[${key[0] ?? 0}]`;
+  if (layout.structure === 'direct')
+    return `${module.define('({ cells }, key) { return key < cells.length ? cells[key] : 0; }')}(${lookup}, ${key[0] ?? 0})`;
   const names = key.map((_, lane) => `k${lane}`);
   const body = layout.structure === 'hash' ? hashLookup(names) : treeLookup(module, layout, names);
   return `${module.define(`(lookup, ${names.join(', ')}) {${body}}`)}(${[lookup, ...key].join(', ')})`;
