@@ -5,6 +5,7 @@ import { html, type Html } from './html.js';
 
 const NODE_HEIGHT = 40;
 const LETTER_WIDTH = 7.3;
+const LABEL_LETTER_WIDTH = 6.2;
 const LONGEST_LABEL = 34;
 /** A larger graph takes long to lay out and cannot be read, so only the chain and its neighbours are drawn. */
 const MOST_NODES = 120;
@@ -48,7 +49,7 @@ export function dependencyGraph(report: TofinoReport): Html {
   const { tables, dependencies, chain } = report;
   const shown = drawn(report);
   const edges = dependencies.filter(({ from, to }) => shown.has(from) && shown.has(to));
-  const graph = new dagre.graphlib.Graph().setGraph({ nodesep: 20, ranksep: 36, marginx: 8, marginy: 8 });
+  const graph = new dagre.graphlib.Graph().setGraph({ nodesep: 20, ranksep: 64, marginx: 8, marginy: 8 });
   for (const index of shown) {
     const letters = Math.max(captionOf(tables[index]).length, 18);
     graph.setNode(String(index), { width: 16 + LETTER_WIDTH * letters, height: NODE_HEIGHT });
@@ -56,19 +57,29 @@ export function dependencyGraph(report: TofinoReport): Html {
   const labelOf = ({ field = '' }: Dependency): string => field.split('.').slice(-2).join('.');
   for (const edge of edges)
     graph.setEdge(String(edge.from), String(edge.to), {
-      width: 6.2 * labelOf(edge).length,
+      width: LABEL_LETTER_WIDTH * labelOf(edge).length,
       height: 12,
       labelpos: 'c',
     });
   dagre.layout(graph);
 
   const critical = new Set(chain.map(({ table }) => table));
+  /** Where an edge meets a node: on its lower or upper side, as near to `towards` as that allows. */
+  const port = (index: number, towards: Point, side: 1 | -1): Point => {
+    const { x, y, width } = graph.node(String(index));
+    const reach = width / 2 - NODE_HEIGHT / 2;
+    return { x: x + Math.max(-reach, Math.min(reach, (towards.x - x) / 3)), y: y + (side * NODE_HEIGHT) / 2 };
+  };
+  let right = graph.graph().width;
   const lines = edges.map((edge) => {
     const { points, x, y } = graph.edge(String(edge.from), String(edge.to));
+    const bends: Point[] = points.slice(1, -1);
+    const path = [port(edge.from, bends[0], 1), ...bends, port(edge.to, bends.at(-1)!, -1)];
+    right = Math.max(right, ...bends.map((bend) => bend.x + (LABEL_LETTER_WIDTH * labelOf(edge).length) / 2 + 8));
     const kind = EDGE_KINDS[edge.kind];
     return html`<g class="edge ${kind}">
       <title>${edge.kind} dependency${edge.field && ` on ${edge.field}`}</title>
-      <path d="${curve(points)}" marker-end="url(#to-${kind})" />
+      <path d="${curve(path)}" marker-end="url(#to-${kind})" />
       ${edge.field && html`<text x="${x}" y="${y + 4}">${labelOf(edge)}</text>`}
     </g>`;
   });
@@ -106,7 +117,7 @@ export function dependencyGraph(report: TofinoReport): Html {
         ><path d="M0,0 L8,4 L0,8 z"
       /></marker>`,
   );
-  const { width, height } = graph.graph();
+  const [width, { height }] = [Math.ceil(right), graph.graph()];
   return html`${shown.size < tables.length && html`<p class="muted">Of ${tables.length} tables, the chain and those that lead to it are drawn.</p>`}
     <div class="card graph">
       <svg

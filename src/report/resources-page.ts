@@ -133,7 +133,7 @@ export function resourcesPage(report: TargetReport, program: string): string {
     ({ rule, message, hint, file, line, text }) =>
       html`<div class="card violation">
         ${badge(rule, 'bad')} ${message} <span class="muted">${file}:${line}</span>
-        <pre>${text.split('\n')[1]}</pre>
+        <pre>${text.split('\n')[1].trim()}</pre>
         <span class="muted">What to change:</span> ${hint}
       </div>`,
   );

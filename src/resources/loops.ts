@@ -27,7 +27,7 @@ export interface LoopReport {
   /** Of one trip round, without queueing. */
   latencyNs: number;
   ports: LoopLoad[];
-  /** How much traffic of this kind one pipe can take in, and what limits it. */
+  /** How much of this traffic one pipe can take in, its share of what the pipe could without loops, and why. */
   lineRate: { gbps: number; share: number; limit: string };
 }
 
@@ -105,10 +105,13 @@ export class LoopModel {
       gbps: (port.gbps * received) / offered(port),
       limit: number < 0 ? 'the recirculation port' : `port ${number}`,
     }));
-    if (loops > 0) {
+    let withoutLoops = pipeGbps;
+ if (loops > 0) {
       const packetBits = (this.#resubmittedBits + sum(ports, ([, port]) => port.wireBits)) / loops;
       const clockMhz = target.kind === 'fpga' ? target.clockMhz : target.timing.clockMhz;
-      limits.push({ gbps: (clockMhz * packetBits) / 1000 / mean, limit: "the pipeline's packet rate" });
+      const pipelineGbps = (clockMhz * packetBits) / 1000;
+withoutLoops = Math.min(pipeGbps, pipelineGbps);
+limits.push({ gbps: pipelineGbps / mean, limit: "the pipeline's packet rate" });
     }
     const frontPanel = {
       gbps: Math.max(0, pipeGbps - portGbps * new Set(this.loopbacks).size),
@@ -129,7 +132,7 @@ export class LoopModel {
         gbps,
         load: busyNs / Math.max(span, busyNs),
       })),
-      lineRate: { gbps, share: gbps / pipeGbps, limit },
+      lineRate: { gbps, share: gbps / withoutLoops, limit },
     };
   }
 }
