@@ -75,7 +75,10 @@ export function dependencyGraph(report: TofinoReport): Html {
     const { points, x, y } = graph.edge(String(edge.from), String(edge.to));
     const bends: Point[] = points.slice(1, -1);
     const path = [port(edge.from, bends[0], 1), ...bends, port(edge.to, bends.at(-1)!, -1)];
-    right = Math.max(right, ...bends.map((bend) => bend.x + (LABEL_LETTER_WIDTH * labelOf(edge).length) / 2 + 8));
+    right = Math.max(
+      right,
+      ...bends.map((bend) => bend.x + (LABEL_LETTER_WIDTH * labelOf(edge).length) / 2 + 8),
+    );
     const kind = EDGE_KINDS[edge.kind];
     return html`<g class="edge ${kind}">
       <title>${edge.kind} dependency${edge.field && ` on ${edge.field}`}</title>

@@ -106,12 +106,12 @@ export class LoopModel {
       limit: number < 0 ? 'the recirculation port' : `port ${number}`,
     }));
     let withoutLoops = pipeGbps;
- if (loops > 0) {
+    if (loops > 0) {
       const packetBits = (this.#resubmittedBits + sum(ports, ([, port]) => port.wireBits)) / loops;
       const clockMhz = target.kind === 'fpga' ? target.clockMhz : target.timing.clockMhz;
       const pipelineGbps = (clockMhz * packetBits) / 1000;
-withoutLoops = Math.min(pipeGbps, pipelineGbps);
-limits.push({ gbps: pipelineGbps / mean, limit: "the pipeline's packet rate" });
+      withoutLoops = Math.min(pipeGbps, pipelineGbps);
+      limits.push({ gbps: pipelineGbps / mean, limit: "the pipeline's packet rate" });
     }
     const frontPanel = {
       gbps: Math.max(0, pipeGbps - portGbps * new Set(this.loopbacks).size),

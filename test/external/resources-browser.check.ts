@@ -9,7 +9,7 @@ test('the page shows the stages and the graph, and names stay text', async () =>
   const first = setter('s', 'hdr.h.a', 'hdr.h.b').replace('table', `@name("${NAME}") table`);
   const report = await checkV1({ locals: first + setter('t', 'hdr.h.b', 'hdr.h.c'), ingress: 's.apply(); t.apply();' }, { stages: 1 });
   await inBrowser(resourcesPage(report, NAME), async (page) => {
-    expect(await page.locator('.map tbody .chip').allTextContents()).toEqual([NAME, 't']);
+    expect(await page.locator('.map tbody .chip').allTextContents()).toEqual([`I.${NAME}`, 't']);
     expect(await page.locator('.map .beyond').count()).toBe(1);
     expect(await page.locator('.edge.match text').textContent()).toBe('h.b');
     const frame = (await page.locator('.graph svg').boundingBox())!;

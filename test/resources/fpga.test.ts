@@ -1,6 +1,12 @@
 import { expect, test } from 'vitest';
 import { checkTarget, compile, type FpgaReport } from '../../src/index.js';
-import { ERROR_BAND, partsOf, totalOf, type Design, type TableDesign } from '../../src/resources/fpga/cost.js';
+import {
+  ERROR_BAND,
+  partsOf,
+  totalOf,
+  type Design,
+  type TableDesign,
+} from '../../src/resources/fpga/cost.js';
 import { builtInTarget, type Fpga } from '../../src/resources/targets.js';
 import { v1 } from '../support.js';
 import { FIELDS, rulesOf, setter } from './support.js';
@@ -14,14 +20,25 @@ const design = (headers: number, more: Partial<Design> = {}): Design => ({
   arrays: [],
   ...more,
 });
-const tcam = (keyBits: number): TableDesign => ({ name: 'table', kind: 'ternary', keyBits, dataBits: 0, entries: keyBits && 32 });
+const tcam = (keyBits: number): TableDesign => ({
+  name: 'table',
+  kind: 'ternary',
+  keyBits,
+  dataBits: 0,
+  entries: keyBits && 32,
+});
 const parts = (what: Design, device = 'xcvh580t') => partsOf(what, builtInTarget(device) as Fpga);
 
 // The sources give no P4, so these designs are read from their descriptions.
 const IPV4_FILTER = design(2, { tables: [32, 0].map(tcam) });
 const IP_FILTER = design(3, { tables: [32, 128, 0].map(tcam) });
 const TAGGER = design(5, { tables: IP_FILTER.tables, writtenBits: 64 });
-const UNROLLER = design(2, { tables: [tcam(0)], writtenBits: 48, logicBits: 128, arrays: [{ name: 'id', bits: 32 }] });
+const UNROLLER = design(2, {
+  tables: [tcam(0)],
+  writtenBits: 48,
+  logicBits: 128,
+  arrays: [{ name: 'id', bits: 32 }],
+});
 
 const PIPELINE = ['parser', 'table', 'actions', 'deparser'];
 const cells = (what: Design, names: string[]) => {
@@ -52,7 +69,9 @@ test.each([
 });
 
 test('checked: the whole pipelines of the thesis lie within the error band', () => {
-  const errors = [IPV4_FILTER, IP_FILTER, TAGGER].map((what, index) => percentOff(cells(what, PIPELINE), [13500, 22000, 27500][index]));
+  const errors = [IPV4_FILTER, IP_FILTER, TAGGER].map((what, index) =>
+    percentOff(cells(what, PIPELINE), [13500, 22000, 27500][index]),
+  );
   expect(errors).toEqual([32, 8, 4]);
   expect(Math.max(...errors) / 100).toBeLessThan(ERROR_BAND);
 });
@@ -68,7 +87,11 @@ test('memory goes to block RAM, and what Tofino refuses is only logic', async ()
 
 test('a violation points at the largest part', async () => {
   const large = setter('t', 'hdr.h.mac', 'hdr.h.a', 32, 'size = 1000000;');
-  expect((await estimate(large, 't.apply();')).violations).toMatchObject([{ rule: 'block-ram', line: 12, hint: expect.stringContaining("'I.t'") }]);
+  expect((await estimate(large, 't.apply();')).violations).toMatchObject([
+    { rule: 'block-ram', line: 12, hint: expect.stringContaining("'I.t'") },
+  ]);
   expect((await estimate(large, 't.apply();', '1sg280hu')).fits).toBe(true);
-  expect(rulesOf(await estimate(setter('t', 'hdr.h.mac: ternary', 'hdr.h.a', 32, 'size = 30000;'), 't.apply();'))).toEqual(['luts']);
+  expect(
+    rulesOf(await estimate(setter('t', 'hdr.h.mac: ternary', 'hdr.h.a', 32, 'size = 30000;'), 't.apply();')),
+  ).toEqual(['luts']);
 });

@@ -10,11 +10,18 @@ const packet = (rounds: number) => Uint8Array.from({ length: 101 }, (_, index) =
 function looped(parts: Parts, loopbacks: number[] = [], ports = {}) {
   const device = new Switch(compile(v1(parts)));
   const target = builtInTarget('tofino1');
-  const model = new LoopModel(device.device.chassis, { ...target, ports: { ...target.ports, ...ports } }, 100, loopbacks);
+  const model = new LoopModel(
+    device.device.chassis,
+    { ...target, ports: { ...target.ports, ...ports } },
+    100,
+    loopbacks,
+  );
   return { device, model };
 }
 
-const RECIRCULATES = { egress: 'if (hdr.h.a != 0) { hdr.h.a = hdr.h.a - 1; recirculate_preserving_field_list(0); }' };
+const RECIRCULATES = {
+  egress: 'if (hdr.h.a != 0) { hdr.h.a = hdr.h.a - 1; recirculate_preserving_field_list(0); }',
+};
 
 test("each loop takes the port's time and the chip's latency, and two loops leave half the port's rate", () => {
   const { device, model } = looped(RECIRCULATES);
@@ -41,12 +48,21 @@ test('a loopback port hands packets back, and is lost to the front panel', () =>
   const { device, model } = looped({ ingress: 'std.egress_spec = std.ingress_port + 1;' }, [5]);
   expect(device.send(4, packet(0))).toMatchObject([{ port: 6, time: 510 }]);
   for (let count = 0; count < 19; count++) device.send(0, packet(0));
-  expect(model.report()).toMatchObject({ ports: [{ port: 5, packets: 1 }], lineRate: { gbps: 1220 / 1.05, limit: "the pipeline's packet rate" } });
-  expect(looped({}, [5]).model.report().lineRate).toEqual({ gbps: 1500, share: 15 / 16, limit: 'the front-panel ports' });
+  expect(model.report()).toMatchObject({
+    ports: [{ port: 5, packets: 1 }],
+    lineRate: { gbps: 1220 / 1.05, limit: "the pipeline's packet rate" },
+  });
+  expect(looped({}, [5]).model.report().lineRate).toEqual({
+    gbps: 1500,
+    share: 15 / 16,
+    limit: 'the front-panel ports',
+  });
 });
 
 test('a resubmit takes a slot of the pipeline, and no port', () => {
-  const { device, model } = looped({ ingress: 'if (std.instance_type == 0) resubmit_preserving_field_list(0);' });
+  const { device, model } = looped({
+    ingress: 'if (std.instance_type == 0) resubmit_preserving_field_list(0);',
+  });
   expect(device.send(0, packet(0))).toMatchObject([{ time: 250 }]);
   expect(model.report()).toMatchObject({ resubmissions: 1, ports: [], lineRate: { gbps: 610 } });
 });

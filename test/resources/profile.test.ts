@@ -29,7 +29,11 @@ test.each([
   [extending('"kind": "fpga"'), "2:9: error: this is not a valid 'kind'", ''],
   ['{ "version": 2, "extends": "tofino1" }', "1:14: error: this is not a valid 'version'", ''],
   ['{ "version": 1 }', "1:1: error: 'extends' is missing", ''],
-  ['{ "version": 1, "extends": "tofino" }', "1:28: error: there is no target 'tofino'", "did you mean 'tofino1'?"],
+  [
+    '{ "version": 1, "extends": "tofino" }',
+    "1:28: error: there is no target 'tofino'",
+    "did you mean 'tofino1'?",
+  ],
   ['[]', '1:1: error: expected an object', ''],
 ])('refuses %s', (text, error, hint) => {
   expect(() => read(text)).toThrow(`budgets/half.json:${error}`);
