@@ -21,12 +21,14 @@ const SYSTEMS: Systems = {
   },
   mrc: {
     about: 'fast reroute with multiple routing configurations',
+    load: () => import('../../programs/mrc/experiment.js'),
   },
   taproot: {
     about: 'resilient routing with a bound on latency',
   },
   unroller: {
     about: 'detection of routing loops in the data plane',
+    load: () => import('../../programs/unroller/experiment.js'),
   },
 };
 
