@@ -15,12 +15,23 @@ import {
 } from '../src/index.js';
 
 const K = 16;
-const HOSTS_PER_SWITCH = K / 2;
-const FRAMES_PER_HOST = 64;
+const HALF = K / 2;
+const EDGE_SWITCHES = K * HALF;
 /** Each host sends one 64-byte frame in a period, at a moment of its own. */
 const PERIOD = 10 * MICROSECOND;
-const ROUNDS_PER_PASS = 100;
-const PASSES = 5;
+const FRAMES_PER_PASS = 50_000;
+const PASSES = 7;
+
+export interface NetworkWorkload {
+  hostsPerEdgeSwitch: number;
+  /** Each host sends to this many others in turn. */
+  flowsPerHost: number;
+}
+
+/** The network of `p4emu net fattree:16`, with every host sending to one other. */
+export const PERMUTATION: NetworkWorkload = { hostsPerEdgeSwitch: 1, flowsPerHost: 1 };
+/** Every port in use and no two packets in a row alike, which is the worst case for the processor's caches. */
+export const SCATTERED: NetworkWorkload = { hostsPerEdgeSwitch: HALF, flowsPerHost: 8 };
 
 export interface NetworkResult {
   switches: number;
@@ -34,76 +45,80 @@ export interface NetworkResult {
   megabytes: number;
 }
 
-/** Shortest paths, spread over the equal ones by destination. A next hop has its port's number. */
-function install(target: Switch, graph: Graph, distances: number[][], node: number): void {
+const hostPort = (host: number): number => HALF + 2 + host;
+
+/** Hosts are 10.pod.switch.host. A next hop has its port's number, and the ways up are spread by pod. */
+function install(target: Switch, graph: Graph, node: number): void {
   const [routes, nextHops] = [target.table('routes4'), target.table('nexthops')];
   const route = (prefix: string, port: number): number =>
     routes.add({ match: [prefix], action: 'route', arguments: [port] });
   for (let port = 2; port <= K + 1; port++)
     nextHops.add({ match: [port], action: 'forward', arguments: ['ff:ff:ff:ff:ff:ff', port] });
-  distances.forEach((away, edge) => {
-    const nearer = graph.neighbours[node].filter((other) => away[other] < away[node]);
-    const choice = node < distances.length ? edge : Math.floor(edge / HOSTS_PER_SWITCH);
-    if (edge !== node) route(`10.0.${edge}.0/24`, graph.port(node, nearer[choice % nearer.length]));
-    else
-      for (let host = 0; host < HOSTS_PER_SWITCH; host++)
-        route(`10.0.${edge}.${host + 1}/32`, hostPort(host));
-  });
+  const [above, below] = [1, -1].map((side) =>
+    graph.neighbours[node]
+      .filter((other) => Math.sign(other - node) === side)
+      .map((other) => graph.port(node, other)),
+  );
+  for (let pod = 0; pod < K; pod++)
+    route(`10.${pod}.0.0/16`, above.length > 0 ? above[(pod + node + (node >> 3)) % HALF] : below[pod]);
+  const ownPod = Math.floor((node % EDGE_SWITCHES) / HALF);
+  for (let index = 0; index < HALF && above.length > 0; index++) {
+    if (node < EDGE_SWITCHES) route(`10.${ownPod}.${node % HALF}.${index + 1}/32`, hostPort(index));
+    else route(`10.${ownPod}.${index}.0/24`, below[index]);
+  }
 }
 
-const hostPort = (host: number): number => K / 2 + 2 + host;
-
-/** The best of several passes, each of which returns how much it did. `seconds` reads the clock. */
-function bestRate(pass: () => number, seconds: () => number): number {
-  const rates = Array.from({ length: PASSES }, () => {
-    const start = seconds();
-    return pass() / (seconds() - start);
-  });
-  return Math.max(...rates);
-}
-
-/** `router` is programs/router.p4. */
+/** `router` is programs/router.p4. `seconds` reads the clock. */
 export function benchNetwork(
   router: Program,
+  { hostsPerEdgeSwitch, flowsPerHost } = PERMUTATION,
   seconds = (): number => performance.now() / 1000,
 ): NetworkResult {
   const graph = fatTreeGraph(K);
-  const distances = graph.hostNodes.map((edge) => graph.distancesFrom(edge));
   const network = Network.fromGraph(graph, router, { hosts: [], link: { bandwidth: 10e9 } });
-  network.switches.forEach((each, node) => install(each, graph, distances, node));
+  network.switches.forEach((each, node) => install(each, graph, node));
   for (const edge of graph.hostNodes) {
-    for (let index = 0; index < HOSTS_PER_SWITCH; index++) {
-      const host = network.addHost(`h${edge}.${index}`, { ip: `10.0.${edge}.${index + 1}` });
-      network.connect(network.switches[edge], host, { ports: [hostPort(index)] });
+    for (let index = 0; index < hostsPerEdgeSwitch; index++) {
+      const ip = `10.${Math.floor(edge / HALF)}.${edge % HALF}.${index + 1}`;
+      network.connect(network.switches[edge], network.addHost(ip, { ip }), { ports: [hostPort(index)] });
     }
   }
 
   const random = new Random(1);
-  const frameFrom = (host: Host): Uint8Array =>
-    udpFrame({ source: host.ip, destination: random.pick(network.hosts).ip, payload: 22 });
   const senders = random.shuffled(network.hosts);
-  const frames = Array.from({ length: FRAMES_PER_HOST }, () => senders.map(frameFrom)).flat();
-  network.every(PERIOD / senders.length, (turn) =>
-    senders[turn % senders.length].send(frames[turn % frames.length]),
-  );
+  const framesTo = (receivers: Host[]): Uint8Array[] =>
+    senders.map(({ ip }, index) => udpFrame({ source: ip, destination: receivers[index].ip, payload: 22 }));
+  const frames = Array.from({ length: flowsPerHost }, () => framesTo(random.shuffled(senders))).flat();
+  const gap = PERIOD / senders.length;
+  network.every(gap, (turn) => senders[turn % senders.length].send(frames[turn % frames.length]));
   const hops = (): number => network.switches.reduce((sum, each) => sum + each.device.chassis.received, 0);
-  const hopsPerSecond = bestRate(() => {
+  const networkPass = (): number => {
     const before = hops();
-    network.run(network.now + ROUNDS_PER_PASS * PERIOD);
+    network.run(network.now + FRAMES_PER_PASS * gap);
     return hops() - before;
-  }, seconds);
-  const { drops } = network.statistics();
-  if (Object.keys(drops).length > 0) throw new Error(`the network lost packets: ${JSON.stringify(drops)}`);
+  };
 
   const bare = new Switch(router);
-  install(bare, graph, distances, 0);
-  const capture = writePcap(frames.map((bytes) => ({ bytes, time: 0 })));
+  install(bare, graph, 0);
+  const capture = writePcap(
+    Array.from({ length: FRAMES_PER_PASS }, (_, turn) => ({ bytes: frames[turn % frames.length], time: 0 })),
+  );
   const run = new MemoryRun(bare.device, () => [readerOfBytes(capture, { name: 'frames', portOf: () => 1 })]);
-  const barePacketsPerSecond = bestRate(() => {
+  const barePass = (): number => {
     for (let play = 0; play < PASSES; play++) run.play();
     return PASSES * run.packets;
-  }, seconds);
+  };
 
+  // The bare switch goes first, while V8 has seen no other kind of port.
+  const [barePacketsPerSecond, hopsPerSecond] = [barePass, networkPass].map((pass) => {
+    const rates = Array.from({ length: PASSES }, () => {
+      const start = seconds();
+      return pass() / (seconds() - start);
+    });
+    return Math.max(...rates);
+  });
+  const { drops } = network.statistics();
+  if (Object.keys(drops).length > 0) throw new Error(`the network lost packets: ${JSON.stringify(drops)}`);
   return {
     switches: network.switches.length,
     hosts: network.hosts.length,

@@ -136,9 +136,9 @@ export class Setup {
   layout(network?: Network): Layout {
     const { switches, hosts, links } = this.topology;
     return {
-      switches: switches.map(({ name, cpuPort }, index) => {
+      switches: switches.map(({ name, label, cpuPort }, index) => {
         const file = this.programFiles[index];
-        return { name, program: file && basename(file.path), cpuPort };
+        return { name, label, program: file && basename(file.path), cpuPort };
       }),
       hosts: hosts.map(({ name, ip, mac, routes }) => {
         const gateway = routes.findLast(({ prefix }) => prefix.endsWith('/0'))?.gateway;

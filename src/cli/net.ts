@@ -20,7 +20,7 @@ import {
 } from './options.js';
 import { OutputFiles } from './output-files.js';
 import { Exit, print, printDiagnostics, printJson } from './output.js';
-import { noticeLine, noticeRecord, printAside } from './run-summary.js';
+import { noticeLine, printAside } from './run-summary.js';
 import { chooseTarget, withTargetFlags } from './target.js';
 
 interface NetFlags extends Omit<SetupFlags, 'topology'> {
@@ -146,9 +146,8 @@ async function runOne(setup: Setup, flags: NetFlags): Promise<void> {
 
   const result = { ...run.result(causeOf), loops: loops(), topology: setup.layout(network) };
   printOnce([...run.diagnostics, ...result.warnings.map((text) => diagnostic('warning', text))]);
-  for (const { name, device } of network.switches)
-    for (const notice of device.state.notices.raised())
-      printAside(`${name}: ${noticeLine(noticeRecord(notice))}`);
+  for (const target of network.switches)
+    for (const notice of target.notices()) printAside(`${target.name}: ${noticeLine(notice)}`);
   const busyLoops = Object.entries(result.loops ?? {}).filter(
     ([, report]) => report.passesPerPacket.most > 1,
   );

@@ -1,7 +1,5 @@
 import type { RaisedNotice, Statistics } from '../api/switch.js';
-import type { Notice } from '../externs/notices.js';
 import { plural, withCommas } from '../syntax/diagnostics.js';
-import { placeOf } from '../syntax/source.js';
 
 export const printAside = (text: string): void => void process.stderr.write(`${text}\n`);
 
@@ -20,12 +18,6 @@ export function summaryText({ packets, ports, drops, recirculations }: Statistic
   const [left, right] = [0, 1].map((column) => Math.max(...cells.map((row) => row[column].length)));
   return cells.map(([label, count]) => `${label.padEnd(left)}  ${count.padStart(right)}`).join('\n');
 }
-
-export const noticeRecord = ({ message, count, at }: Notice): RaisedNotice => ({
-  message,
-  count,
-  ...(at && placeOf(at)),
-});
 
 export const noticeLine = ({ message, count, file, line, column }: RaisedNotice): string =>
   `${file === undefined ? '' : `${file}:${line}:${column}: `}notice: ${message} (${plural(count, 'time')})`;

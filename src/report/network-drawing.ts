@@ -42,7 +42,11 @@ interface Place extends SimulationNodeDatum {
 
 function placeNodes({ switches, hosts, links }: Layout): Map<string, Required<Place>> {
   const places: Place[] = [
-    ...switches.map(({ name, program = '' }): Place => ({ name, kind: 'switch', details: program })),
+    ...switches.map(({ name, label = '', program = '' }): Place => ({
+      name,
+      kind: 'switch',
+      details: `${label} ${program}`,
+    })),
     ...hosts.map(({ name, ip, mac }): Place => ({ name, kind: 'host', details: `${ip} ${mac}` })),
   ];
   const byName = new Map(places.map((place) => [place.name, place as Required<Place>]));

@@ -13,6 +13,7 @@ import {
   sizeText,
   sweepSummary,
   sweepTable,
+  switchTable,
   trafficTable,
 } from './network.js';
 import { plot } from './plot.js';
@@ -67,7 +68,7 @@ function throughputPlots({ traffic, events }: RunResult): Html[] {
 
 const inventory = (layout: Layout): Html =>
   html`<h2>Addresses and ports</h2>
-    <div class="grid">${tableOf(hostTable(layout))}${tableOf(linkTable(layout))}</div>`;
+    <div class="grid">${[hostTable, linkTable, switchTable].map((table) => tableOf(table(layout)))}</div>`;
 
 export const layoutPage = (name: string, layout: Layout): string =>
   page({

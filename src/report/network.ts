@@ -64,6 +64,17 @@ export const expectationTable = ({ expectations }: RunResult): Table => ({
   ]),
 });
 
+export const switchTable = ({ switches }: Layout): Table => ({
+  title: 'Switches',
+  columns: ['name', 'label', 'program', 'CPU port'],
+  rows: switches.map(({ name, label = '-', program = '-', cpuPort = '-' }) => [
+    name,
+    label,
+    program,
+    cpuPort,
+  ]),
+});
+
 export const hostTable = ({ hosts }: Layout): Table => ({
   title: 'Hosts',
   columns: ['name', 'IPv4', 'MAC', 'gateway'],
@@ -92,13 +103,8 @@ function tablesText(tables: readonly Table[]): string[] {
     .map((table) => textTable(table, '  ').split('\n').map(printable).join('\n'));
 }
 
-export function layoutText(layout: Layout): string {
-  const cpuPorts = layout.switches.flatMap(({ name, cpuPort }) =>
-    cpuPort === undefined ? [] : [[name, cpuPort]],
-  );
-  const tables = [hostTable(layout), linkTable(layout), { title: 'CPU ports', rows: cpuPorts }];
-  return [...tablesText(tables), sizeText(layout)].join('\n\n');
-}
+export const layoutText = (layout: Layout): string =>
+  [...tablesText([switchTable(layout), hostTable(layout), linkTable(layout)]), sizeText(layout)].join('\n\n');
 
 const pingText = ({ sent, received }: SweepResult['pings']): string[] =>
   sent > 0 ? [`${formatNumber(received)} of ${plural(sent, 'ping')} answered`] : [];

@@ -103,7 +103,7 @@ test("a node's name stays text in file names and in the report", () => {
 });
 
 test('on a target, going round takes time', () => {
-  const egress = 'if (std.instance_type == 0) recirculate_preserving_field_list(0);';
+  const egress = 'if (std.ingress_port != 0) recirculate_preserving_field_list(0);';
   const { net } = folder({
     'p.p4': routerSource({ egress }),
     's.json': json({ version: 1, traffic: [{ type: 'ping', from: 'h1', to: 'h2' }] }),

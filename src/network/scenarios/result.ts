@@ -42,7 +42,7 @@ export interface Verdict {
 }
 
 export interface Layout {
-  switches: { name: string; program?: string; cpuPort?: number }[];
+  switches: { name: string; label?: string; program?: string; cpuPort?: number }[];
   hosts: { name: string; ip: string; mac: string; gateway?: string }[];
   links: {
     nodes: readonly [string, string];

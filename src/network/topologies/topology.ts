@@ -14,6 +14,8 @@ export interface NamedFile {
 
 export interface SwitchPlan {
   readonly name: string;
+  /** What a graph calls the node, if not by its name. */
+  readonly label?: string;
   /** `isOwn` tells a program that is named for this switch from one that is the default for all. */
   readonly program?: NamedFile & { readonly isOwn: boolean };
   readonly entries: readonly NamedFile[];
@@ -72,7 +74,10 @@ export function topologyOfGraph(graph: Graph): Topology {
   const switchName = (node: number): string => `s${node + 1}`;
   const hostName = (node: number): string => `h${node + 1}`;
   return {
-    switches: graph.names.map((_, node) => ({ name: switchName(node), entries: [] })),
+    switches: graph.names.map((label, node) => {
+      const name = switchName(node);
+      return { name, label: label === name ? undefined : label, entries: [] };
+    }),
     hosts: graph.hostNodes.map((node, index) => ({
       name: hostName(node),
       ...defaultAddresses(index),
