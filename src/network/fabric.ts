@@ -63,6 +63,8 @@ export interface Repetition {
   stop?: number;
 }
 
+/** Each takes most of a kilobyte. */
+const MAX_TRANSITS = 1_000_000;
 const MAX_NAMED_NODES = 12;
 
 export class Fabric {
@@ -84,6 +86,7 @@ export class Fabric {
   #runawayHops = 0;
   readonly #spare: Transit[] = [];
   #lastId = 0;
+  #transits = 0;
 
   constructor(
     seed: number,
@@ -102,9 +105,19 @@ export class Fabric {
   }
 
   take(capacity: number): Transit {
-    const transit = this.#spare.pop() ?? new Transit(this.#arrive);
+    const transit = this.#spare.pop() ?? this.#newTransit();
     if (transit.buffer.bytes.length < capacity) transit.buffer = PacketBuffer.ofSize(capacity + 128);
     return (this.lastTaken = transit);
+  }
+
+  #newTransit(): Transit {
+    if (++this.#transits > MAX_TRANSITS)
+      fail(
+        `more than ${plural(MAX_TRANSITS, 'frame')} are under way at once`,
+        undefined,
+        'spread them over time, or give the links a bandwidth',
+      );
+    return new Transit(this.#arrive);
   }
 
   /** A transit that holds a copy of the bytes. */

@@ -64,6 +64,7 @@ test.each([
   ['New York\tParis\t3\n', 'New York-Paris'],
   ['1 2\t3\n', '1-2'],
   ["a b {'weight': 3, 'x': 1}\n", 'a-b'],
+  ['weight,target,source,\n,,,\n,a;b,c,\n', 'a;b-c'],
   ['a b {}\n', 'a-b'],
   ['to_node  from_node  capacity  prob_failure\n1  2  5000  .004\n', '1-2'],
   ['San+Jose,+CA1 Perth,+Australia2 4.5\n', 'San+Jose,+CA1-Perth,+Australia2'],
@@ -85,6 +86,7 @@ test.each([
   ['graph [\n node [ id 1 ', "g:2:2: error: this list has no closing ']'"],
   ['graph [ node [ id 1 ] node [ id 1 ] ]', "g:1:23: error: there is a node with id '1' already"],
   ['a b\nc\n', 'g:2:1: error: expected a link'],
+  ['source,target,weight\n,b,1\n', 'g:2:1: error: expected a link'],
   ['a b -1\n', "'-1' is not a number from 0"],
   ['', "'g' has no nodes"],
 ])('refuses %j', (text, message) => {

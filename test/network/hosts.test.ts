@@ -114,6 +114,25 @@ describe('ARP and ping', () => {
   });
 });
 
+test('pings and flows get through by way of a controller', () => {
+  const network = routed(
+    lineGraph(2),
+    {},
+    compile(
+      routerSource({ ingress: 'if (std.ingress_port == 510) route.apply(); else std.egress_spec = 510;' }),
+    ),
+  );
+  for (const each of network.switches) each.onPacketIn((frame) => each.packetOut(frame));
+  const [h1, h2] = network.hosts;
+  const [ping, udp, tcp] = [
+    h1.ping(h2),
+    h1.udp(h2, { rate: 8000, payloadBytes: 100 }),
+    h1.tcp(h2, { bytes: 5000 }),
+  ];
+  network.run();
+  expect([ping.roundTrip, udp.received, tcp.bytesReceived]).toEqual([6000, 10, 5000]);
+});
+
 test('a replay keeps the gaps and the bytes, and does not count answers', () => {
   const source = pair();
   source.a.addNeighbour(source.b.ip, source.b.mac);

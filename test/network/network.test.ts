@@ -249,6 +249,7 @@ test.each<[string, (network: Network) => unknown]>([
   ['a latency must be 0 or more', (n) => n.connect(n.switches[0], n.switches[2], { latency: NaN })],
   ['time 5 has passed', (network) => (network.run(10), network.at(5, () => {}))],
   ['running already', (network) => (network.at(0, () => network.run()), network.run())],
+  ['h1 cannot send to its own address', ({ hosts }) => hosts[0].tcp(hosts[0])],
   ['a rate must be above 0', ({ hosts }) => hosts[0].udp(hosts[1], { rate: 0 })],
   ["'10.0.0' is not an IPv4 address", ({ hosts }) => hosts[0].ping('10.0.0')],
 ])('refuses: %s', (message, misuse) => {

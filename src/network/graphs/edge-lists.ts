@@ -58,31 +58,31 @@ export function parseTransferFunction(source: SourceText): Graph {
 }
 
 const END_TITLE = /^(source|target|src|dst|from|to|(from|to)_?node|node_?[12ab])$/i;
+const NUMBER = /^(\d+\.?\d*|\.\d+)(e[-+]?\d{1,2})?$/i;
 
-/** Columns are parted by tabs, semicolons or commas if the line has them, and otherwise by spaces. */
-function wordsOf(line: string): string[] {
-  // NetworkX writes an edge's attributes as a dictionary.
-  const text = line
-    .replace(/\s+#.*$/, '')
-    .replace(/\s*\{.*\}$/, (attributes) => ` ${/'weight': *([^,}]+)/.exec(attributes)?.[1] ?? ''}`);
+/** A tab, a semicolon or a comma, if the first line is parted by one. */
+function separatorIn(line: string): string | undefined {
   // RocketFuel's names hold ',+', and nobody names a node `s1 s2`.
-  const bare = text.replace(/"[^"]*"|,\+/g, '_');
-  const separator = ['\t', ';', ','].find(
-    (each) => bare.includes(each) && (each !== '\t' || !/\d +\S*\d/.test(bare)),
-  );
-  const word = separator ? `[^${separator}"\\s](?:[^${separator}"]*[^${separator}"\\s])?` : '\\S+';
-  return Array.from(
-    text.matchAll(new RegExp(`"([^"]*)"|${word}`, 'g')),
-    ([plain, quoted]) => quoted ?? plain,
-  );
+  const bare = line.replace(/"[^"]*"|,\+|\{.*\}|\s#.*/g, '_');
+  return ['\t', ';', ','].find((each) => bare.includes(each) && (each !== '\t' || !/\d +\S*\d/.test(bare)));
+}
+
+function cellsOf(line: string, separator: string | undefined): string[] {
+  // NetworkX writes an edge's attributes as a dictionary.
+  const weightIn = (attributes: string): string => /'weight': *([^,}]+)/.exec(attributes)?.[1] ?? '';
+  const text = line.replace(/\s#.*$/, '').replace(/\{.*\}$/, weightIn);
+  const cell =
+    separator && text.includes(separator)
+      ? `(?<=^|${separator})(?: *"([^"]*)"|[^${separator}]*)`
+      : '"([^"]*)"|\\S+';
+  return Array.from(text.matchAll(new RegExp(cell, 'g')), ([plain, quoted]) => quoted ?? plain.trim());
 }
 
 function isHeader([first, second]: readonly string[][]): boolean {
-  const isNumber = (word: string): boolean => /^\d+$/.test(word);
-  const ends = first.slice(0, 2);
+  const isWhole = (cell: string): boolean => /^\d+$/.test(cell);
+  if (first.filter((cell) => END_TITLE.test(cell)).length >= 2) return true;
   return (
-    ends.every((word) => END_TITLE.test(word)) ||
-    (!ends.some(isNumber) && !!second?.slice(0, 2).every(isNumber))
+    !first.some((cell) => NUMBER.test(cell)) && second !== undefined && second.slice(0, 2).every(isWhole)
   );
 }
 
@@ -91,28 +91,26 @@ function isHeader([first, second]: readonly string[][]): boolean {
  * titles, the columns `weight` and `latency` or `delay` count.
  */
 export function parseEdgeList(source: SourceText): Graph {
-  const lines = linesOf(source);
-  const rows = lines.map(({ text }) => wordsOf(text));
-  const skipped = rows.length > 0 && isHeader(rows) ? 1 : 0;
-  const third = /latenc[^\\/]*$/i.test(source.name) ? 'latency' : 'weight';
-  const titles = skipped ? rows[0].map((title) => title.toLowerCase()) : ['', '', third];
-  const toEdge = (words: string[], index: number): NamedEdge => {
-    const { at } = lines[index + skipped];
-    if (words.length < 2 || (!skipped && words.length > 3)) fail("expected a link: 'NODE NODE [NUMBER]'", at);
-    const [weight, milliseconds] = [/^(weight|cost)$/, /^(latency|delay)$/].map((title) => {
-      const word = words[titles.findIndex((each) => title.test(each))];
-      if (word === undefined) return undefined;
-      return /^(\d+\.?\d*|\.\d+)(e[-+]?\d{1,2})?$/i.test(word)
-        ? Number(word)
-        : fail(`'${word}' is not a number from 0`, at);
+  const lines = linesOf(source).filter(({ text }) => !/^[\s,;]*$/.test(text));
+  if (lines.length === 0) return graphOf([]);
+  const separator = separatorIn(lines[0].text);
+  const rows = lines.map(({ text }) => cellsOf(text, separator));
+  const hasTitles = isHeader(rows);
+  const titles = hasTitles ? rows[0] : ['', '', /latenc[^\\/]*$/i.test(source.name) ? 'latency' : 'weight'];
+  const titled = [...titles.keys()].filter((column) => END_TITLE.test(titles[column]));
+  const endColumns = titled.length === 2 ? titled : [0, 1];
+  const toEdge = (row: string[], { at }: Line): NamedEdge => {
+    // Without titles, several tabs in a row only line the columns up.
+    const cells = hasTitles || separator !== '\t' ? row : row.filter(Boolean);
+    const ends = endColumns.map((column) => cells[column]);
+    if (!ends.every(Boolean) || cells.slice(titles.length).some(Boolean))
+      fail("expected a link: 'NODE NODE [NUMBER]'", at);
+    const [weight, milliseconds] = [/^(weight|cost)$/i, /^(latency|delay)$/i].map((title) => {
+      const cell = cells[titles.findIndex((each) => title.test(each))];
+      if (!cell) return undefined;
+      return NUMBER.test(cell) ? Number(cell) : fail(`'${cell}' is not a number from 0`, at);
     });
-    return {
-      ends: words,
-      weight,
-      latency: milliseconds === undefined ? undefined : milliseconds * MILLISECOND,
-    };
+    return { ends, weight, latency: milliseconds === undefined ? undefined : milliseconds * MILLISECOND };
   };
-  return graphOf(
-    rows.slice(skipped).map((words, index) => ({ ...toEdge(words, index), ends: words.slice(0, 2) })),
-  );
+  return graphOf(rows.flatMap((row, index) => (hasTitles && index === 0 ? [] : toEdge(row, lines[index]))));
 }

@@ -14,6 +14,7 @@ const [REQUEST, REPLY] = [1, 2];
 const ARP_BYTES = 28;
 /** As Linux does. */
 const ATTEMPTS = 3;
+const MAX_WAITING = 1000;
 
 interface Waiting {
   readonly frame: Uint8Array;
@@ -41,6 +42,7 @@ export class Arp {
       return this.transmit(frame, packet);
     }
     const waiting = this.#waiting.get(neighbour);
+    if (waiting?.length === MAX_WAITING) return this.fabric.drop(packet, 'no ARP reply');
     if (waiting) return void waiting.push({ frame, packet });
     this.#waiting.set(neighbour, [{ frame, packet }]);
     this.#ask(neighbour, ATTEMPTS);

@@ -1,5 +1,6 @@
 import { PortQueue } from '../../arch/queues.js';
 import type { Frame } from '../../capture/memory.js';
+import { fail } from '../../syntax/diagnostics.js';
 import { formatIp, formatMac, toIp, toMac, toPrefix, type Address } from '../addresses.js';
 import type { Fabric, Transit, Wire } from '../fabric.js';
 import type { Link } from '../link.js';
@@ -109,17 +110,17 @@ export class Host implements NetworkNode {
   }
 
   ping(to: Host | Address): Ping {
-    return sendPing(this.stack, addressOf(to));
+    return sendPing(this.stack, this.addressOf(to));
   }
 
   /** Sends at a constant rate. */
   udp(to: Host | Address, options: UdpOptions): Flow {
-    return startUdp(this.stack, addressOf(to), options);
+    return startUdp(this.stack, this.addressOf(to), options);
   }
 
   /** Sends as fast as congestion control lets it, and at most at 1 Gbit/s if its link has no bandwidth. */
   tcp(to: Host | Address, options: TcpOptions = {}): Flow {
-    return startTcp(this.stack, addressOf(to), this.#queue.bitsPerSecond, options);
+    return startTcp(this.stack, this.addressOf(to), this.#queue.bitsPerSecond, options);
   }
 
   /** @internal */
@@ -153,10 +154,14 @@ export class Host implements NetworkNode {
     else queue.push(this.#fabric.load(frame, packet));
   }
 
+  /** @internal */
+  addressOf(to: Host | Address): number {
+    const address = to instanceof Host ? to.stack.ip : toIp(to);
+    return address === this.stack.ip ? fail(`${this.name} cannot send to its own address`) : address;
+  }
+
   #serve(transit: Transit): void {
     this.#queue.sending(transit.length);
     this.#fabric.transmit(this.wires[0]!, transit);
   }
 }
-
-const addressOf = (to: Host | Address): number => (to instanceof Host ? to.stack.ip : toIp(to));

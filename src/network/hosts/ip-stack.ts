@@ -15,7 +15,7 @@ import {
   UDP_BYTES,
   writeNumber,
 } from '../frames.js';
-import type { NetworkNode, Packet } from '../packet.js';
+import type { NetworkNode, Owner, Packet } from '../packet.js';
 import { Arp } from './arp.js';
 
 export const Echo = { reply: 0, request: 8 } as const;
@@ -31,28 +31,42 @@ export interface Datagram {
   readonly end: number;
 }
 
+/** Both ends of a flow or a ping. */
+interface Socket {
+  readonly protocol: number;
+  readonly ports: readonly [number, number];
+  take(datagram: Datagram): void;
+}
+
 /** What the hosts of one network share. */
 export class Directory {
   /** By IPv4 address, where hosts need no ARP for each other. */
   readonly macs = new Map<number, number>();
   /** Numbers the flows and pings. */
   conversations = 0;
-  /** A flow listens on every host, as a switch may rewrite its destination. */
-  readonly #sockets = new Map<number, Set<(datagram: Datagram) => boolean>>();
+  readonly #byOwner = new WeakMap<Owner, Socket>();
+  readonly #byPorts = new Map<number, Socket>();
 
-  /** `take` says whether the datagram was for it. Returns a function that closes the socket. */
-  listen(protocol: number, port: number, take: (datagram: Datagram) => boolean): () => void {
-    const key = (protocol << 16) | port;
-    const sockets = this.#sockets.get(key) ?? new Set();
-    this.#sockets.set(key, sockets.add(take));
-    return () => void sockets.delete(take);
+  /** It listens on every host, as a switch may rewrite the destination. An ICMP echo's ports are its identifier. */
+  listen(owner: Owner, socket: Socket): void {
+    this.#byOwner.set(owner, socket);
+    this.#byPorts.set(keyOf(socket.protocol, ...socket.ports), socket);
   }
 
-  deliver(protocol: number, port: number, datagram: Datagram): boolean {
-    for (const take of this.#sockets.get((protocol << 16) | port) ?? []) if (take(datagram)) return true;
-    return false;
+  /** A packet that a controller has sent on has lost its owner, and is known by its ports alone. */
+  find(
+    { origin: { owner } }: Packet,
+    protocol: number,
+    source: number,
+    destination: number,
+  ): Socket | undefined {
+    const socket = owner ? this.#byOwner.get(owner) : this.#byPorts.get(keyOf(protocol, source, destination));
+    return socket?.protocol === protocol && socket.ports.includes(destination) ? socket : undefined;
   }
 }
+
+const keyOf = (protocol: number, a: number, b: number): number =>
+  (protocol * 0x10000 + Math.min(a, b)) * 0x10000 + Math.max(a, b);
 
 /** Why a host passes over a frame that is another's. Floods make many of these. */
 export const NOT_FOR_THIS_HOST = 'wrong host';
@@ -110,7 +124,7 @@ export class IpStack {
     if (protocol === Protocol.icmp) return this.#receiveIcmp(datagram);
     const isUnchecked = protocol === Protocol.udp && readNumber(frame, start + 6, 2) === 0;
     if (!isUnchecked && transportChecksum(frame, start, end) !== 0) return 'bad TCP or UDP checksum';
-    return this.#deliver(protocol, readNumber(frame, start + 2, 2), datagram);
+    return this.#deliver(datagram, protocol, readNumber(frame, start, 2), readNumber(frame, start + 2, 2));
   }
 
   /** `message` is an ICMP echo, whose type and checksum this sets. */
@@ -126,10 +140,12 @@ export class IpStack {
     if (frame[start] === Echo.request)
       return void this.sendEcho(Echo.reply, frame.slice(start, end), source, packet);
     if (frame[start] !== Echo.reply) return 'not an ICMP echo';
-    return this.#deliver(Protocol.icmp, readNumber(frame, start + 4, 2), datagram);
+    const identifier = readNumber(frame, start + 4, 2);
+    return this.#deliver(datagram, Protocol.icmp, identifier, identifier);
   }
 
-  #deliver(protocol: number, port: number, datagram: Datagram): string | undefined {
-    return this.directory.deliver(protocol, port, datagram) ? undefined : 'port closed';
+  #deliver(datagram: Datagram, protocol: number, source: number, destination: number): string | undefined {
+    const socket = this.directory.find(datagram.packet, protocol, source, destination);
+    return socket ? void socket.take(datagram) : 'port closed';
   }
 }

@@ -29,19 +29,22 @@ export function sendPing(stack: IpStack, destination: number, onAnswer?: () => v
   const lost = (drop: Drop): void => {
     if (!ping.path && (!ping.drop || weightOf(drop) > weightOf(ping.drop))) ping.drop = drop;
   };
-  const request = fabric.newPacket(stack.node, { lost });
+  const owner = { lost };
+  const request = fabric.newPacket(stack.node, owner);
   ping.id = request.id;
   const identifier = ++directory.conversations & 0xffff;
-  const close = directory.listen(Protocol.icmp, identifier, ({ packet, stack: receiver }) => {
-    if (receiver !== stack || packet.id !== request.id) return false;
-    Object.assign(ping, {
-      roundTrip: fabric.clock.now - request.sentAt,
-      path: packet.path(),
-      drop: undefined,
-    });
-    close();
-    onAnswer?.();
-    return true;
+  directory.listen(owner, {
+    protocol: Protocol.icmp,
+    ports: [identifier, identifier],
+    take({ packet, stack: receiver }) {
+      if (receiver !== stack || ping.path) return;
+      Object.assign(ping, {
+        roundTrip: fabric.clock.now - request.sentAt,
+        path: packet.path(),
+        drop: undefined,
+      });
+      onAnswer?.();
+    },
   });
   const message = Uint8Array.from({ length: ECHO_BYTES }, (_, index) => index);
   writeNumber(message, 4, 4, identifier * 0x10000 + 1);

@@ -261,13 +261,11 @@ export function startTcp(stack: IpStack, destination: number, bandwidth: number,
   const flow = new Flow(settings.start, settings.duration, settings.interval);
   const sender = new TcpSender(stack, flow, { ...settings, destination, bytes, rate });
   const receiver = new TcpReceiver(flow, settings.payloadBytes, settings.tos);
-  const take = (datagram: Datagram): boolean => {
-    if (datagram.packet.origin.owner !== flow) return false;
-    (datagram.stack === stack ? sender : receiver).receive(datagram);
-    return true;
-  };
-  stack.directory.listen(Protocol.tcp, settings.sourcePort, take);
-  stack.directory.listen(Protocol.tcp, settings.destinationPort, take);
+  stack.directory.listen(flow, {
+    protocol: Protocol.tcp,
+    ports: [settings.sourcePort, settings.destinationPort],
+    take: (datagram) => (datagram.stack === stack ? sender : receiver).receive(datagram),
+  });
   stack.fabric.clock.at(settings.start, () => sender.open());
   return flow;
 }

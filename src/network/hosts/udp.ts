@@ -20,10 +20,10 @@ export function startUdp(stack: IpStack, destination: number, options: UdpOption
   const { start, duration, payloadBytes: payload, sourcePort, destinationPort, tos } = settings;
   const gap = (payload * 8 * SECOND) / requirePositive(options.rate, 'a rate');
   const flow = new Flow(start, duration, settings.interval);
-  directory.listen(Protocol.udp, destinationPort, ({ packet, start, end }) => {
-    if (packet.origin.owner !== flow) return false;
-    flow.arrived(packet, end - start - UDP_BYTES, clock.now);
-    return true;
+  directory.listen(flow, {
+    protocol: Protocol.udp,
+    ports: [sourcePort, destinationPort],
+    take: ({ packet, start, end }) => flow.arrived(packet, end - start - UDP_BYTES, clock.now),
   });
   const fields = {
     source: stack.ip,

@@ -2,7 +2,6 @@
 import { readCapture, type Frame } from '../../capture/memory.js';
 import { readBytes } from '../../files.js';
 import { fail } from '../../syntax/diagnostics.js';
-import { toIp } from '../addresses.js';
 import type { Flow } from '../hosts/flow.js';
 import { startFrames } from '../hosts/frame-flow.js';
 import type { Host } from '../hosts/host.js';
@@ -65,9 +64,9 @@ export function startTraffic(stage: Stage, item: Traffic): Flow | PingSeries {
     return from.replay(packets, { start: item.at, interval });
   }
   const to = under('to', (): Host | string => {
-    const isAddress = /^[\d.]+$/.test(item.to);
-    if (isAddress) toIp(item.to);
-    return isAddress ? item.to : network.host(item.to);
+    const target = /^[\d.]+$/.test(item.to) ? item.to : network.host(item.to);
+    from.addressOf(target);
+    return target;
   });
   if (item.type !== 'ping') {
     const timing = { start: item.at, duration: Math.min(item.duration, stage.end - item.at), interval };
