@@ -60,7 +60,7 @@ control D2rIngress(inout headers_t hdr, inout metadata_t meta, inout standard_me
         size = 1024;
     }
 
-    // The routing protocol's routes, which may be out of date. No route is as bad as one that turns back.
+    // The routing protocol's routes, which may be out of date. A missing one counts as turning back.
     action route_to(port_t port) { primary_port = port; }
     action no_route() { primary_port = std.ingress_port; }
     table primary {
@@ -92,7 +92,7 @@ control D2rIngress(inout headers_t hdr, inout metadata_t meta, inout standard_me
         hdr.chain.pop_front(1);
         go_round();
     }
-    // It is not.
+    // It is not among them.
     action head_for_middlebox() { meta.goal = hdr.chain[0].replicas; }
     // No middlebox is left, and the destination is here.
     action deliver() {
@@ -127,8 +127,8 @@ control D2rIngress(inout headers_t hdr, inout metadata_t meta, inout standard_me
         size = 64;
     }
 
-    // A search that fails is tried again with fewer restrictions: a flat one gets round a domain that failures
-    // have split, and steering is only a wish. When nothing is left to give up, there is no path.
+    // A search that needs more steps goes round. One that fails starts again with fewer restrictions: first flat,
+    // which gets round a domain that failures have split, then without steering. After that there is no path.
     action suspend() {
         hdr.d2r.has_search = 1;
         go_round();
@@ -200,6 +200,7 @@ control D2rIngress(inout headers_t hdr, inout metadata_t meta, inout standard_me
         }
 
         if (meta.status != DECIDED) {
+            // A failed link is blocked both ways.
             meta.blocked = hdr.d2r.failed ++ hdr.d2r.failed;
 #if STEERING
             if (hdr.steering.isValid() && hdr.d2r.unsteered == 0) {

@@ -10,8 +10,8 @@ export const usualDomainCount = ({ size }: Graph): number =>
   Math.max(Math.ceil(size / LARGEST), Math.round((2 * size) / (SMALLEST + LARGEST)));
 
 /**
- * Each switch's domain. Of some random divisions it takes the one that keeps best to sizes within a third of the
- * mean (a star cannot), and then cuts the fewest links.
+ * Each switch's domain. Of some random divisions it takes the one that keeps best to sizes within a third
+ * of the mean (a star cannot), and then cuts the fewest links.
  */
 export function partition(graph: Graph, count: number, random: Random): number[] {
   if (!Number.isInteger(count) || count < 1 || count > graph.size)

@@ -90,7 +90,7 @@ function requireRoom(count: number, what: keyof typeof ROOM): void {
   if (count > ROOM[what]) throw new RangeError(`a packet has room for ${ROOM[what]} ${what}, not ${count}`);
 }
 
-/** Switches are the nodes of the topology's graph. A packet gets the policy of the first flow that covers it. */
+/** Switches are the graph's nodes. A packet gets the policy of the first flow that covers it. */
 export class PolicyPlane {
   readonly #rules: { flow: Flow; policy: Policy }[] = [];
 
@@ -124,7 +124,7 @@ export class PolicyPlane {
     });
   }
 
-  /** At `at`, each TCP or UDP flow picks among the live next hops by weight. It replaces any earlier choice there. */
+  /** At `at`, each 5-tuple picks a live next hop by weight. It replaces any earlier choice there. */
   addWeightedLB(flow: Flow, at: number, next: readonly number[], weights: readonly number[]): void {
     requireRoom(next.length, 'weighted next hops');
     const isWeight = (weight: number): boolean => Number.isInteger(weight) && weight >= 0 && weight <= 255;

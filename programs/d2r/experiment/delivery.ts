@@ -27,7 +27,7 @@ export class DeliveryCheck {
     private readonly random: Random,
   ) {}
 
-  /** Fails one link, two, three, and a quarter of them. Each time the pairs are dealt out to the kinds of packet. */
+  /** Fails one link, two, three, and a quarter. Each time, the pairs are dealt to the kinds of packet. */
   run(graph: Graph, pairLimit: number): Stretches {
     const { random, audit } = this;
     const testbed = new Testbed(this.program, inDomains(graph, random), { ...SHORT_CHAIN, steering: false });

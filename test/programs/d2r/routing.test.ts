@@ -190,3 +190,19 @@ it('delivers exactly the packets with a surviving path, on random graphs', () =>
   expect(check.results().filter(({ holds }) => !holds)).toEqual([]);
   expect(check.acrossSplit).toBeGreaterThan(0);
 });
+
+it('is caught by the audit when a switch overlooks a failure', () => {
+  const testbed = testbedOn(FIGURE_4);
+  testbed.network.switches[0].table('link_of_port').clear();
+  testbed.fail([0]);
+  const audit = new Audit();
+  audit.run(
+    testbed,
+    [
+      [0, 1],
+      [0, 2],
+    ],
+    MODES.BFS,
+  );
+  expect(audit).toMatchObject({ reachable: 2, delivered: 1, sentOnFailedLink: 1 });
+});
