@@ -60,11 +60,13 @@ export class Macros {
       }
       const call = macro.parameters && takeArguments(token, macro, pending);
       const { offset, length, source } = call ? span(token, call.close) : token;
+      // Arguments count too: calls inside one another read them again at each level.
+      for (const value of call?.values ?? []) this.#count(value.length >> 2, token);
       const replacement = this.#substitute(macro, call?.values ?? [], { source, offset, length }, depth);
-      this.#produced += replacement.reduce((sum, each) => sum + weightOf(each), 1);
-      if (this.#produced > LIMITS.macroTokens) {
-        fail(`macros expand to more than ${plural(LIMITS.macroTokens, 'token')}`, token);
-      }
+      this.#count(
+        replacement.reduce((sum, each) => sum + weightOf(each), 1),
+        token,
+      );
       const inherited = [...(token.hidden ?? [])].filter((name) => !call || call.close.hidden?.has(name));
       const hidden = new Set([...inherited, token.text]);
       if (hidden.size > LIMITS.nesting) failOnNesting(token);
@@ -80,6 +82,12 @@ export class Macros {
       }
     }
     return output;
+  }
+
+  #count(tokens: number, at: Position): void {
+    this.#produced += tokens;
+    if (this.#produced > LIMITS.macroTokens)
+      fail(`macros expand to more than ${plural(LIMITS.macroTokens, 'token')}`, at);
   }
 
   #substitute(

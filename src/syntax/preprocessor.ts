@@ -4,7 +4,7 @@ import { diagnostic, fail, plural, suggest, type Diagnostic } from './diagnostic
 import { BUNDLED_INCLUDES } from './generated.js';
 import { spell, tokenize, type Token } from './lexer.js';
 import { Macros } from './macros.js';
-import { SourceText, span } from './source.js';
+import { SourceText, span, type Position } from './source.js';
 
 export interface PreprocessorOptions {
   defines?: Readonly<Record<string, string | number>>;
@@ -26,6 +26,12 @@ export function preprocess(main: SourceText, options: PreprocessorOptions, warni
   const includedOnce = new Set<string>();
   let includes = 0;
   let tokensRead = 0;
+
+  /** The target is bmv2 until the program, one of its includes or a `-D` says that it is a Tofino. */
+  function define(tokens: Token[], at: Position): void {
+    macros.define(tokens, at);
+    if (tokens[0].text === '__TARGET_TOFINO__') macros.undefine('__TARGET_BMV2__');
+  }
 
   function holds(directive: Token, rest: Token[]): boolean {
     if (directive.text.endsWith('def')) {
@@ -85,7 +91,7 @@ export function preprocess(main: SourceText, options: PreprocessorOptions, warni
       innermost();
       open.pop();
     } else if (!active || directive.kind === 'number' || directive.text === 'line') return;
-    else if (directive.text === 'define') macros.define(rest, directive);
+    else if (directive.text === 'define') define(rest, directive);
     else if (directive.text === 'undef') macros.undefine(rest[0]?.text);
     else if (directive.text === 'include') include(directive, rest, depth);
     else if (directive.text === 'error') fail(`#error ${spell(rest)}`, directive);
@@ -116,9 +122,9 @@ export function preprocess(main: SourceText, options: PreprocessorOptions, warni
     flush();
   }
 
-  for (const [name, value] of Object.entries(options.defines ?? {})) {
+  for (const [name, value] of Object.entries({ __TARGET_BMV2__: 1, ...options.defines })) {
     const source = new SourceText('<command line>', `${name} ${value}`);
-    macros.define(tokenize(source), { source, offset: 0, length: 0 });
+    define(tokenize(source), { source, offset: 0, length: 0 });
   }
   readFile(main, 0);
   return output;

@@ -32,6 +32,7 @@ describe('the preprocessor', () => {
     ['#if N > 3\na\n#elif defined(N) && !defined M\nb\n#else\nc\n#endif', 'b'],
     ['#if 0\n#bogus don"t\n#endif\na /* b */ // c', 'a'],
     ['#if __TARGET_TOFINO__ == 1 && !defined(__TARGET_TOFINO__)\na\n#endif', 'a'],
+    ['__TARGET_BMV2__\n#define __TARGET_TOFINO__ 2\n__TARGET_BMV2__', '1 __TARGET_BMV2__'],
     ['@pragma stage 1 ingress\nx', '@stage(1, ingress) x'],
   ])('%j', (text, expected) =>
     expect(
