@@ -1,10 +1,11 @@
 /** `p4emu experiment d2r`: section 7 of the paper, and checks of what D2R guarantees. */
 import { Random } from '../../src/index.js';
+import { joined, type Section } from '../common/sections.js';
 import type { Experiment } from '../experiment.js';
 import { Audit } from './experiment/audit.js';
 import { DeliveryCheck, SHORT_CHAIN, stretchTable } from './experiment/delivery.js';
 import { demonstration } from './experiment/demonstration.js';
-import { hierarchy, underFailures, type Section, type Setup } from './experiment/figures.js';
+import { hierarchy, underFailures, type Setup } from './experiment/figures.js';
 import { mixedGraphs, networkUsa, sparseGraphs, spread, zooGraphs } from './experiment/graphs.js';
 import { hardware, type Workload } from './experiment/hardware.js';
 import { balanceResults, PolicyCheck } from './experiment/policies.js';
@@ -68,7 +69,6 @@ export const experiment: Experiment = async ({ full, seed, folder, topologies, p
   const sections: Section[] = [
     { results: [...compliance.results(), ...balanceResults(shortChain), ...demonstration(program)] },
     {
-      results: [],
       tables: [
         stretchTable({
           'Topology Zoo': stretches.slice(0, sweptZoo.length),
@@ -82,9 +82,8 @@ export const experiment: Experiment = async ({ full, seed, folder, topologies, p
   ];
   return {
     title: 'D2R: policy-compliant route computation in the data plane',
-    results: [...delivery.results(), ...sections.flatMap(({ results }) => results)],
-    tables: sections.flatMap(({ tables = [] }) => tables),
-    plots: sections.flatMap(({ plots = [] }) => plots),
+    // The audit has seen every packet by now.
+    ...joined([{ results: delivery.results() }, ...sections]),
     notes: [
       `The delivery sweep ran on ${sweptZoo.length} Topology Zoo graphs in the paper's range and ${size.randomGraphs} random ones.`,
       `Figures 7 and 8 are a reconstruction: the paper's text names neither its graphs nor its domains. They have ${SCENARIOS} scenarios for each number of failures, and ${full ? 'all the pairs' : `up to ${size.pairs} pairs (all with --full)`} in each. Means are over delivered packets.`,

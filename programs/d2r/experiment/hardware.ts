@@ -1,12 +1,13 @@
 /** How many search tables fit Tofino, and the recirculation that follows. */
 import { checkTarget, type Program } from '../../../src/index.js';
+import type { Section } from '../../common/sections.js';
 import type { Result } from '../../experiment.js';
 import { DEFAULT_SETTINGS, type Settings } from '../controller.js';
 import { policyHeaders } from '../policy.js';
 import { compileD2r, MODES, Testbed, type ModeName } from '../testbed.js';
 import type { Topology } from '../topology.js';
 import { meanOf, pairsOf } from './audit.js';
-import { USA_DOMAINS, type Section, type Setup } from './figures.js';
+import { USA_DOMAINS, type Setup } from './figures.js';
 import { inDomains, type NamedGraph } from './graphs.js';
 
 export interface Fit {
