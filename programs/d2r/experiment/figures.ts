@@ -87,7 +87,7 @@ export function underFailures(
     {
       name: 'H-BFS: mean stretch',
       paper: '< 1.1',
-      measured: stretch.toFixed(3),
+      measured: stretch.toFixed(4),
       holds: stretch < 1.1,
       note:
         `With 0 to 3 failed links: ${list(byFailures('H-BFS', 'stretch'))}. Flat BFS, whose only fault is that ` +
