@@ -13,6 +13,7 @@ const COMMANDS: Record<string, () => Promise<{ define(command: Command): void }>
   bench: () => import('./bench.js'),
   net: () => import('./net.js'),
   experiment: () => import('./experiment.js'),
+  examples: () => import('./examples.js'),
 };
 
 async function main(): Promise<void> {

@@ -1,0 +1,54 @@
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { afterAll, expect, test } from 'vitest';
+
+const root = (path: string) => fileURLToPath(new URL(`../${path}`, import.meta.url));
+const scratch = mkdtempSync(join(tmpdir(), 'p4emu-tutorial-'));
+afterAll(() => rmSync(scratch, { recursive: true }));
+
+/** The commands of a page's `console` blocks, each with a pattern for the output that follows it. */
+function stepsOf(page: string) {
+  const blocks = [...readFileSync(root(page), 'utf8').matchAll(/```console\r?\n([^]*?)```/g)];
+  return blocks
+    .flatMap(([, block]) => block.replaceAll('\r', '').split(/^\$ /m).slice(1))
+    .map((step) => {
+      const [, command, output] = /^(.*)\n([^]*)$/.exec(step)!;
+      const pattern = output
+        .replace(/[.*+?^${}()|[\]\\]/g, '\\$&')
+        .replace(/^…\n/gm, '[^]*')
+        .replaceAll('…', '.+');
+      return { command, output: new RegExp(`^${pattern}$`) };
+    });
+}
+
+function run(command: string, cwd: string) {
+  const [name, ...words] = command.match(/'[^']*'|\S+/g)!.map((word) => word.replaceAll("'", ''));
+  expect(name).toBe('p4emu');
+  const env = { ...process.env, NO_COLOR: '1' };
+  return spawnSync(process.execPath, [root('dist/cli.js'), ...words], { cwd, env, encoding: 'utf8' });
+}
+
+test('the tutorial prints what it says', () => {
+  const steps = stepsOf('docs/tutorial.md');
+  expect(steps.length).toBeGreaterThan(5);
+  let cwd = scratch;
+  for (const { command, output } of steps) {
+    if (command.startsWith('cd ')) {
+      cwd = join(cwd, command.slice(3));
+      continue;
+    }
+    const { stdout, stderr, status } = run(command, cwd);
+    expect(stdout, command).toMatch(output);
+    expect({ stderr, status }, command).toEqual({
+      stderr: '',
+      status: stdout.includes('does not fit') ? 1 : 0,
+    });
+  }
+  expect(run('p4emu examples .', scratch)).toMatchObject({
+    status: 2,
+    stderr: "error: 'programs' is already there\n  name another folder\n",
+  });
+});
