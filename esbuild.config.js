@@ -1,11 +1,12 @@
 // Bundles the command and the library: Node.js starts much faster from a few files than from hundreds.
-import { mkdirSync, readdirSync, rmSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
 mkdirSync('dist', { recursive: true });
 for (const name of readdirSync('dist')) if (name.endsWith('.js')) rmSync(`dist/${name}`);
 const workers = readdirSync('src/cli').filter((name) => name.endsWith('-worker.ts'));
-await build({
+const { metafile } = await build({
+  metafile: true,
   entryPoints: {
     cli: 'src/cli/main.ts',
     index: 'src/index.ts',
@@ -30,3 +31,17 @@ await build({
     js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
   },
 });
+
+// The bundled libraries ask that their licences go with them.
+const folders = Object.keys(metafile.inputs).flatMap(
+  (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
+);
+const notices = [...new Set(folders)].sort().map((folder) => {
+  const { name, version, license } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
+  const texts = readdirSync(folder).filter((file) => /^(licen[cs]e|notice)/i.test(file));
+  return [
+    `${name} ${version}${license ? ` (${license})` : ''}`,
+    ...texts.map((file) => readFileSync(`${folder}/${file}`, 'utf8')),
+  ].join('\n\n');
+});
+writeFileSync('dist/THIRD-PARTY.txt', notices.join(`\n${'='.repeat(80)}\n`));
