@@ -25,6 +25,7 @@ const SYSTEMS: Systems = {
   },
   taproot: {
     about: 'resilient routing with a bound on latency',
+    load: () => import('../../programs/taproot/experiment.js'),
   },
   unroller: {
     about: 'detection of routing loops in the data plane',
