@@ -19,8 +19,10 @@ const HALF = K / 2;
 const EDGE_SWITCHES = K * HALF;
 /** Each host sends one 64-byte frame in a period, at a moment of its own. */
 const PERIOD = 10 * MICROSECOND;
-const FRAMES_PER_PASS = 50_000;
-const PASSES = 7;
+const FRAMES_PER_PASS = 10_000;
+const PASSES = 40;
+/** About as many as a frame has hops, so that both kinds of pass handle as many packets. */
+const BARE_PLAYS = 5;
 
 export interface NetworkWorkload {
   hostsPerEdgeSwitch: number;
@@ -105,8 +107,8 @@ export function benchNetwork(
   );
   const run = new MemoryRun(bare.device, () => [readerOfBytes(capture, { name: 'frames', portOf: () => 1 })]);
   const barePass = (): number => {
-    for (let play = 0; play < PASSES; play++) run.play();
-    return PASSES * run.packets;
+    for (let play = 0; play < BARE_PLAYS; play++) run.play();
+    return BARE_PLAYS * run.packets;
   };
 
   // The bare switch goes first, while V8 has seen no other kind of port.

@@ -81,9 +81,8 @@ export class Fabric {
   lastTaken: Transit | undefined = undefined;
   /** Repetitions with no end. */
   endless = 0;
-  /** Hears how many hops the loops and storms so far have taken. */
-  onRunaway: ((hops: number) => void) | undefined = undefined;
-  #runawayHops = 0;
+  /** Hears of each packet that a loop or a storm has cost, outside any program. */
+  onRunaway: ((reason: 'forwarding loop' | 'broadcast storm') => void) | undefined = undefined;
   readonly #spare: Transit[] = [];
   #lastId = 0;
   #transits = 0;
@@ -97,11 +96,7 @@ export class Fabric {
   }
 
   newPacket(node: NetworkNode, owner?: Origin['owner']): Packet {
-    return new Packet(
-      { id: ++this.#lastId, sentAt: this.clock.now, crossings: 0, counted: 0, owner },
-      undefined,
-      node,
-    );
+    return new Packet({ id: ++this.#lastId, sentAt: this.clock.now, crossings: 0, owner }, undefined, node);
   }
 
   take(capacity: number): Transit {
@@ -223,8 +218,6 @@ export class Fabric {
       );
     }
     this.discard(transit, reason, wire.fromPort);
-    this.#runawayHops += crossings - packet.origin.counted;
-    packet.origin.counted = crossings;
-    this.onRunaway?.(this.#runawayHops);
+    this.onRunaway?.(reason);
   }
 }

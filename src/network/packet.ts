@@ -32,8 +32,6 @@ export interface Origin {
   readonly sentAt: number;
   /** Links that the packet and its copies have crossed. */
   crossings: number;
-  /** Those of them that are known to belong to a loop or a storm. */
-  counted: number;
   /** The flow or ping that it belongs to. */
   readonly owner: Owner | undefined;
 }

@@ -129,7 +129,7 @@ test('a storm ends with a message', () => {
   expect(net('ring:3 --program p.p4 --entries e.txt --scenario s.json')).toMatchObject({
     status: 1,
     stderr: expect.stringMatching(
-      /^warning: broadcast storm: stopped copies of a packet from h1 after 2,000 hops/,
+      /^warning: broadcast storm: stopped copies of a packet from h1 after 2,000 hops.*\nwarning: the broadcast storm ended the run/,
     ),
   });
 });
@@ -218,6 +218,18 @@ describe('scenarios', () => {
     );
     expect(result.expectations.map(({ holds }) => holds)).toEqual(Array(6).fill(true));
     expect(result.traffic[1].throughput!.length).toBeLessThan(20);
+  });
+
+  test('a loop ends the run, unless its drops are expected', () => {
+    const scenario = {
+      network: { maxHops: 9 },
+      traffic: [{ type: 'udp', from: 'h1', to: '10.9.9.9', rate: 600 * 8, payloadBytes: 1 }],
+      events: [{ type: 'commands', at: 0, commands: 'table_set_default route to 2' }],
+    };
+    expect(onLine(scenario)).toMatchObject({ passed: false, drops: { 'forwarding loop': 500 } });
+    expect(
+      onLine({ ...scenario, expect: [{ type: 'drops', reason: 'forwarding loop', count: 600 }] }).passed,
+    ).toBe(true);
   });
 
   const ping = { type: 'ping', from: 'h1', to: 'h2' };

@@ -1,6 +1,6 @@
 /** One run of a scenario on a network. */
 import type { LoadResult } from '../../control/reading.js';
-import { diagnostic, fail, plural, suggest, type Diagnostic } from '../../syntax/diagnostics.js';
+import { diagnostic, fail, suggest, type Diagnostic } from '../../syntax/diagnostics.js';
 import { placeOf } from '../../syntax/source.js';
 import type { Flow } from '../hosts/flow.js';
 import type { Network } from '../network.js';
@@ -15,8 +15,8 @@ import type { Case } from './scenario-file.js';
 import type { Traffic } from './schema.js';
 import { startTraffic, summarise, type Stage } from './traffic.js';
 
-/** Once loops and storms have used up this many hops, the run ends. */
-const MAX_RUNAWAY_HOPS = 2_000_000;
+/** The run ends at a storm, or once this many packets have looped, unless the scenario expects such drops. */
+const MAX_LOOPED_PACKETS = 500;
 
 class Runaway extends Error {}
 
@@ -52,7 +52,7 @@ export class ScenarioRun {
   readonly #events: RunResult['events'] = [];
   readonly #judges: ((traffic: readonly TrafficResult[]) => Verdict[])[];
   #output = '';
-  #stoppedAt: number | undefined;
+  #earlyEnd: string | undefined;
 
   /** Events come before traffic of the same instant. */
   constructor(
@@ -79,8 +79,10 @@ export class ScenarioRun {
       const { line } = placeOf(source.file.at(['expect', index]));
       return (results) => judge(results).map((finding) => ({ ...finding, line }));
     });
-    network.fabric.onRunaway = (hops) => {
-      if (hops > MAX_RUNAWAY_HOPS) throw new Runaway();
+    let looped = 0;
+    network.fabric.onRunaway = (reason) => {
+      if (this.#foresees(reason)) return;
+      if (reason === 'broadcast storm' || ++looped === MAX_LOOPED_PACKETS) throw new Runaway(reason);
     };
   }
 
@@ -110,22 +112,16 @@ export class ScenarioRun {
       }
     } catch (error) {
       if (!(error instanceof Runaway)) throw error;
-      this.#stoppedAt = network.now;
+      this.#earlyEnd = `the ${error.message} ended the run at ${formatTime(network.now)}`;
     }
   }
 
   result(causeOf: (drop: Drop) => string | undefined = () => undefined): Omit<RunResult, 'topology'> {
-    const { expect } = this.source.scenario;
     const items = [...this.#traffic];
     const traffic = items.map(([name, { item, running }]) => summarise(item, name, running));
     const expectations = this.#judges.flatMap((judge) => judge(traffic));
     const statistics = this.network.statistics();
-    if (this.#stoppedAt !== undefined) {
-      const spent = plural(MAX_RUNAWAY_HOPS, 'hop');
-      statistics.warnings.push(
-        `the run ended at ${formatTime(this.#stoppedAt)}, when loops and storms had taken ${spent}`,
-      );
-    }
+    if (this.#earlyEnd) statistics.warnings.push(this.#earlyEnd);
     const pinged = traffic.filter(({ type }) => type.startsWith('ping'));
     const total = (key: 'sent' | 'received'): number => pinged.reduce((sum, each) => sum + each[key], 0);
     const lost = items.flatMap(([, { running }]) =>
@@ -133,15 +129,10 @@ export class ScenarioRun {
     );
 
     // A lost ping, a loop or a storm fails the run, unless the scenario says what it expects of it.
-    const isForeseen = (what: string): boolean =>
-      expect.some(
-        (each) => (each.type === 'traffic' ? each.name : each.type === 'drops' && each.reason) === what,
-      );
     const passed =
-      this.#stoppedAt === undefined &&
       expectations.every(({ holds }) => holds) &&
-      pinged.every(({ name, sent, received }) => sent === received || isForeseen(name)) &&
-      [...this.network.fabric.warnings.keys()].every(isForeseen);
+      pinged.every(({ name, sent, received }) => sent === received || this.#foresees(name)) &&
+      [...this.network.fabric.warnings.keys()].every((reason) => this.#foresees(reason));
     const pings = { sent: total('sent'), received: total('received'), lost };
     return {
       passed,
@@ -152,6 +143,13 @@ export class ScenarioRun {
       ...statistics,
       output: this.#output,
     };
+  }
+
+  /** `what` is the name of some traffic, or a reason for drops. */
+  #foresees(what: string): boolean {
+    return this.source.scenario.expect.some(
+      (each) => (each.type === 'traffic' ? each.name : each.type === 'drops' && each.reason) === what,
+    );
   }
 
   #each<T, R>(section: string, items: readonly T[], work: (item: T, stage: Stage, index: number) => R): R[] {
