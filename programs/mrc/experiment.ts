@@ -22,7 +22,7 @@ export const experiment: Experiment = async (options) => {
   const [paper, reroute] = ['mrc', 'reroute'].map((name) => compileFile(`${folder}/${name}.p4`));
   progress('table I');
   const sections = [
-    tableOne(paper, seed),
+    tableOne(paper),
     recovery(reroute),
     delivery(reroute, casesFor(options, new Random(seed)), progress),
     {

@@ -51,7 +51,7 @@ test.each([paper, reroute])('program %# fits Tofino 1', async (program) => {
 });
 
 test('the six-node network gives the paths and the sharing of table I', () => {
-  const { results } = tableOne(paper, 0);
+  const { results } = tableOne(paper);
   expect(results).toHaveLength(6);
   expect(results.filter(({ holds }) => !holds)).toEqual([]);
 });
@@ -243,7 +243,7 @@ describe('reroute.p4', () => {
     expect(send()).toBe('s2 s5 s4 h4, TOS 0');
   });
 
-  test('loses only what is sent before the failure is noticed', () => {
-    expect(recovery(reroute).results[0].measured).toBe('20 ms');
+  test('loses only what is on the link or sent before the failure is noticed', () => {
+    expect(recovery(reroute).results[0].measured).toBe('21 ms');
   });
 });

@@ -12,36 +12,37 @@ const PAPER = [
   { name: 'B', paths: ['1-3-6', '2-3-6-4', '3-6-5'], kbps: [320, 318, 338] },
   { name: 'C', paths: ['1-2-5-6', '2-5-4', '3-6-5'], kbps: [477, 503, 965] },
 ];
-/** Between the paper's nodes 1 and 6, 2 and 4, 3 and 5. */
-const FLOWS = [
-  [0, 5],
-  [1, 3],
-  [2, 4],
-];
-const LINKS = { link: { bandwidth: 1e6 }, hostLink: { bandwidth: Infinity } };
 /**
- * The paper gives no rate. This one nearly fills a link. At a rate that fills it, a flow's first link would space its
- * packets exactly, and of two such flows the same one would always win the last place in a shared queue.
+ * The paper gives no rate. These nearly fill a link, and differ a little: the simulator has no timing noise, so of
+ * flows in step the same one would always win the last place in a shared queue.
  */
-const TRAFFIC = { rate: 950_000, payloadBytes: 1470, jitter: 1, duration: 180 * SECOND };
+const FLOWS = [
+  { from: 'h1', to: 'h6', rate: 941_000 },
+  { from: 'h2', to: 'h4', rate: 950_000 },
+  { from: 'h3', to: 'h5', rate: 957_000 },
+];
+const LINKS = { link: { bandwidth: 1e6 } };
+/** With iperf's size of datagram. */
+const TRAFFIC = { payloadBytes: 1470, duration: 180 * SECOND };
 const TOLERANCE = 0.15;
 
 /** `h1 s1 s3 h3` becomes `1-3`. */
 const pathsOf = (flow: Flow): string =>
   [...flow.paths.keys()].map((path) => path.match(/(?<=s)\d+/g)?.join('-')).join(' or ');
 
-function flowsIn(program: Program, configuration: number, seed: number): Flow[] {
-  const network = deploy(paperPlan(), program, paperEntries, { ...LINKS, seed });
-  const options = { ...TRAFFIC, tos: tosOf(configuration) };
-  const flows = FLOWS.map(([from, to]) => network.hosts[from].udp(network.hosts[to], options));
+function flowsIn(program: Program, configuration: number): Flow[] {
+  const network = deploy(paperPlan(), program, paperEntries, LINKS);
+  const flows = FLOWS.map(({ from, to, rate }) =>
+    network.host(from).udp(network.host(to), { ...TRAFFIC, rate, tos: tosOf(configuration) }),
+  );
   network.run();
   return flows;
 }
 
 /** `program` is mrc.p4. */
-export function tableOne(program: Program, seed: number): Section {
+export function tableOne(program: Program): Section {
   const runs = PAPER.map((paper, configuration) => {
-    const flows = flowsIn(program, configuration, seed);
+    const flows = flowsIn(program, configuration);
     return {
       paper,
       paths: flows.map(pathsOf),
@@ -80,7 +81,7 @@ export function tableOne(program: Program, seed: number): Section {
       },
     ],
     notes: [
-      "Figure 10 is a reconstruction, and its paths are a third party's (Luoky76/P4-exercise). The paper gives no sending rate: ours is 950 kbit/s of UDP for 180 s, just under the 972 of payload that a link carries. Nor does it say why its flow A1, alone on its links, got 880.",
+      "Figure 10 is a reconstruction, and its paths are a third party's (Luoky76/P4-exercise). The paper gives no sending rate: ours are 941, 950 and 957 kbit/s of UDP for 180 s, just under the 972 of payload that a link carries, and unequal so that no two flows stay in step. Nor does it say why its flow A1, alone on its links, got 880.",
     ],
   };
 }
@@ -123,7 +124,7 @@ export function recovery(program: Program): Section {
         title: 'Flow 2 when link 2-5 fails',
         kind: 'step',
         x: { label: 'ms', marks: [{ at: FAILS_AT / MILLISECOND, label: 'failure' }] },
-        y: { label: 'kbit/s', min: 0 },
+        y: { label: 'kbit/s', min: 0, max: 500 },
         series: [
           { name: 'the switch reroutes', points: curve(rerouted) },
           { name: 'nobody reroutes', points: curve(unaware), dashed: true },

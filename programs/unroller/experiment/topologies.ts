@@ -159,10 +159,12 @@ export function tableFive(program: Program, files: readonly Topology[], runs: Ru
         ],
       },
     ],
-    notes:
-      missing.length === 0
-        ? []
-        : [`The rest of table 5 needs --topologies with ${missing.map(({ file }) => file).join(', ')}.`],
+    notes: [
+      "Table 5 draws loops as the authors' simulator does. Why its times come out above the paper's where loops are long is not known.",
+      ...(missing.length > 0
+        ? [`The rest of table 5 needs --topologies with ${missing.map(({ file }) => file).join(', ')}.`]
+        : []),
+    ],
   };
 }
 
