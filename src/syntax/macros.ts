@@ -13,6 +13,16 @@ interface Macro {
 /** A token with the macros that produced it, which it must not call again (C11 6.10.3.4). */
 type Painted = Token & { hidden?: ReadonlySet<string> };
 
+/** Spelt out because a spread is several times slower, and this runs for every token that a macro produces. */
+function copyOf(
+  { kind, text }: Token,
+  { source, offset, length }: Position,
+  followsSpace: boolean,
+  hidden?: Painted['hidden'],
+): Painted {
+  return { source, offset, length, kind, text, startsLine: false, followsSpace, hidden };
+}
+
 const failOnNesting = (at: Position): never => fail(`macros nest more than ${LIMITS.nesting} deep`, at);
 
 /** `#` and `##` can double the length of a token, so a long one counts as several. */
@@ -74,11 +84,7 @@ export class Macros {
       for (let index = replacement.length - 1; index >= 0; index--) {
         const next = replacement[index];
         if (!merged.has(next.hidden)) merged.set(next.hidden, new Set([...next.hidden!, ...hidden]));
-        pending.push({
-          ...next,
-          followsSpace: index === 0 ? token.followsSpace : next.followsSpace,
-          hidden: merged.get(next.hidden),
-        });
+        pending.push(copyOf(next, next, (index === 0 ? token : next).followsSpace, merged.get(next.hidden)));
       }
     }
     return output;
@@ -116,7 +122,7 @@ export class Macros {
         index++;
       } else if (value && pasted) piece = value;
       else if (value) expanded.set(value, (piece = expanded.get(value) ?? this.expand(value, depth + 1)));
-      else piece = [{ ...token, ...use }];
+      else piece = [copyOf(token, use, token.followsSpace)];
 
       if (pasting && result.at(-1)?.text === ',') {
         // GNU: ", ## __VA_ARGS__" drops the comma when there are no arguments.

@@ -15,6 +15,9 @@ interface MatchState {
   readonly input: string;
   readonly inputStream: { readonly pos: number };
   readonly memoTable: unknown[];
+  /** Set in the second pass over a faulty input, which collects what was expected at this offset. */
+  readonly positionToRecordFailures?: number;
+  processFailure(offset: number, expression: ParsingExpression): void;
   eval(expression: ParsingExpression): boolean;
 }
 
@@ -37,8 +40,6 @@ interface Grammar {
     getRightmostFailures(): { getText(): string }[];
   };
 }
-
-const loadGrammar = (): Grammar => makeRecipe(JSON.parse(RECIPE)) as unknown as Grammar;
 
 /** Thrown with the offset at which the input nests past the limit. */
 export class TooDeep extends Error {
@@ -88,6 +89,14 @@ function withLookahead(grammar: Grammar): Grammar {
 
   const nextCode = (state: MatchState): number => state.input.charCodeAt(state.inputStream.pos) || 0;
 
+  const isExplaining = (state: MatchState): boolean =>
+    state.positionToRecordFailures === state.inputStream.pos;
+
+  function failure(state: MatchState, expression: ParsingExpression): false {
+    if (!isExplaining(state)) state.processFailure(state.inputStream.pos, expression);
+    return false;
+  }
+
   function guard(expression: ParsingExpression): void {
     const { terms, factors, expr, ruleName } = expression;
     for (const part of terms ?? factors ?? (expr ? [expr] : [])) guard(part);
@@ -96,15 +105,16 @@ function withLookahead(grammar: Grammar): Grammar {
       expression.eval = (state) => {
         const code = nextCode(state);
         candidates[code] ??= terms.filter((term) => prospectOf(term, code) !== 'fails');
-        for (const term of candidates[code]) if (state.eval(term)) return true;
-        return false;
+        for (const term of isExplaining(state) ? terms : candidates[code]) if (state.eval(term)) return true;
+        return failure(state, expression);
       };
     } else if (ruleName) {
       const apply = expression.eval;
       const step = NESTING_RULES.has(ruleName) ? 1 : 0;
       const isFinal = FINAL_RULES.has(ruleName);
       expression.eval = (state) => {
-        if (prospectOfRule(ruleName, nextCode(state)) === 'fails') return false;
+        if (prospectOfRule(ruleName, nextCode(state)) === 'fails' && !isExplaining(state))
+          return failure(state, expression);
         const start = state.inputStream.pos;
         if ((depth += step) > LIMITS.nesting) throw new TooDeep(start);
         const matched = apply.call(expression, state);
@@ -119,18 +129,19 @@ function withLookahead(grammar: Grammar): Grammar {
   return grammar;
 }
 
-let quick: Grammar | undefined;
-let thorough: Grammar | undefined;
+let loaded: Grammar | undefined;
+
+function run(input: string): ReturnType<Grammar['match']> {
+  depth = 0;
+  return (loaded ??= withLookahead(makeRecipe(JSON.parse(RECIPE)) as unknown as Grammar)).match(input);
+}
 
 /** Undefined if the input has a syntax error. */
-export function match(input: string): OhmNode | undefined {
-  depth = 0;
-  return (quick ??= withLookahead(loadGrammar())).match(input)._cst;
-}
+export const match = (input: string): OhmNode | undefined => run(input)._cst;
 
 /** Where an input with a syntax error stops making sense, and the terminals that could stand there. */
 export function explainFailure(input: string): { offset: number; expected: string[] } {
-  const result = (thorough ??= loadGrammar()).match(input);
+  const result = run(input);
   return {
     offset: result.getRightmostFailurePosition(),
     expected: result.getRightmostFailures().map((failure) => failure.getText()),
