@@ -223,8 +223,8 @@ describe('scenarios', () => {
   test('a loop ends the run, unless its drops are expected', () => {
     const scenario = {
       network: { maxHops: 9 },
-      traffic: [{ type: 'udp', from: 'h1', to: '10.9.9.9', rate: 600 * 8, payloadBytes: 1 }],
-      events: [{ type: 'commands', at: 0, commands: 'table_set_default route to 2' }],
+      traffic: [{ type: 'udp', from: 'h1', to: 'h3', rate: 600 * 8, payloadBytes: 1 }],
+      events: [{ type: 'commands', at: 0, commands: ['table_clear route', 'table_set_default route to 2'] }],
     };
     expect(onLine(scenario)).toMatchObject({ passed: false, drops: { 'forwarding loop': 500 } });
     expect(
