@@ -161,7 +161,7 @@ test('a sweep gives the same results however it is split', () => {
   expect(JSON.parse(`${read('2.json')}`).runs).toHaveLength(3);
   expect(net('--merge 2.json 1.json --json')).toEqual(whole);
   expect(net('--merge 1.json')).toMatchObject({ status: 2, stderr: expect.stringContaining('not case 2') });
-}, 60_000);
+});
 
 describe('scenarios', () => {
   test('events act at their time, and expectations are judged', () => {
