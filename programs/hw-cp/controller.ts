@@ -147,7 +147,11 @@ function multicastCommands({ prefixes, inside }: SwitchPlan, { repeats }: Settin
 /** As text for simple_switch_CLI. */
 export function commandsFor(plan: SwitchPlan, settings: Settings): string {
   check(plan, settings);
-  const commands = [...tableCommands(plan, settings), ...outsideCommands(plan), ...multicastCommands(plan, settings)];
+  const commands = [
+    ...tableCommands(plan, settings),
+    ...outsideCommands(plan),
+    ...multicastCommands(plan, settings),
+  ];
   return `${commands.join('\n')}\n`;
 }
 

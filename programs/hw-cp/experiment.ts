@@ -2,7 +2,7 @@
 import { checkTarget, Random, SECOND, type Graph, type Program } from '../../src/index.js';
 import { backbones } from '../common/backbones.js';
 import { joined, type Section } from '../common/sections.js';
-import type { Experiment, Topology } from '../experiment.js';
+import type { Experiment, Result, Topology } from '../experiment.js';
 import { caseStudy } from './experiment/case-study.js';
 import { convergence } from './experiment/convergence.js';
 import { grayFailures } from './experiment/gray.js';
@@ -10,17 +10,19 @@ import { weighted } from './experiment/oracle.js';
 import { LIMITS } from './protocol.js';
 import { compileHwCp, HOST_PORT } from './testbed.js';
 
-const QUICK = { sizes: [8, 16, 32, 64], graphsOfEachSize: 3, topologies: 8, part: 10 * SECOND, busyFor: SECOND };
+const QUICK = { sizes: [8, 16, 32, 64], switches: 64, topologies: 6, part: 10 * SECOND, busyFor: SECOND };
 const FULL = {
   sizes: [8, 16, 24, 32, 48, 64],
-  graphsOfEachSize: 15,
+  switches: 256,
   topologies: Infinity,
   part: 30 * SECOND,
   busyFor: 10 * SECOND,
 };
 
 const isWithinLimits = ({ size, edges, neighbours }: Graph): boolean =>
-  size <= LIMITS.switches && edges.length > 0 && neighbours.every(({ length }) => HOST_PORT + length <= LIMITS.port);
+  size <= LIMITS.switches &&
+  edges.length > 0 &&
+  neighbours.every(({ length }) => HOST_PORT + length <= LIMITS.port);
 
 const usableGraphs = (files: readonly Topology[]): Graph[] =>
   [...files.filter(({ collection }) => collection === 'zoo'), ...backbones(files)]
@@ -28,7 +30,7 @@ const usableGraphs = (files: readonly Topology[]): Graph[] =>
     .filter(isWithinLimits);
 
 async function hardware(program: Program): Promise<Section> {
-  const results = [];
+  const results: Result[] = [];
   for (const chip of [1, 2]) {
     const { fits, stages, violations } = await checkTarget(program, `tofino${chip}`);
     const rules = [...new Set(violations.map(({ rule }) => rule))];
@@ -51,7 +53,10 @@ export const experiment: Experiment = async ({ full, seed, folder, topologies, p
   const usable = usableGraphs(topologies);
   // Drawn apart, so that the random graphs are the same with and without --topologies.
   const choice = new Random(random.word());
-  const others = choice.shuffled(usable).slice(0, size.topologies).map((graph) => weighted(graph, choice));
+  const others = choice
+    .shuffled(usable)
+    .slice(0, size.topologies)
+    .map((graph) => weighted(graph, choice));
 
   progress('case study');
   const sections = [caseStudy(program, seed, size.part)];
@@ -64,5 +69,8 @@ export const experiment: Experiment = async ({ full, seed, folder, topologies, p
     topologies.length === 0
       ? 'Ran on the built-in topologies alone.'
       : `Ran on ${others.length} of the ${usable.length} given topologies that have at most ${LIMITS.switches} switches, with random costs.`;
-  return { title: 'Hardware-accelerated network control planes', ...joined([...sections, { notes: [note] }]) };
+  return {
+    title: 'Hardware-accelerated network control planes',
+    ...joined([...sections, { notes: [note] }]),
+  };
 };

@@ -17,7 +17,8 @@
 #include "routes.p4"
 
 // Advertisements of one segment that changes may trigger between two ticks. When a destination is
-// cut off, a path vector can try every path to it; past this number, news waits for the tick.
+// cut off, a path vector can try every path to it; past this number, good news waits for the
+// tick. Bad news may go on eight times as long, and clears away the stale routes.
 #ifndef TRIGGER_BUDGET
 #define TRIGGER_BUDGET 64
 #endif
@@ -173,6 +174,7 @@ control MyIngress(inout headers hdr, inout metadata meta,
         hdr.entry1.setInvalid();
         hdr.entry2.setInvalid();
         hdr.entry3.setInvalid();
+        hdr.message.cause = TRIGGERED;
     }
 
     action spend() {
@@ -242,8 +244,7 @@ control MyIngress(inout headers hdr, inout metadata meta,
                 drop();
             } else {
                 spend();
-                if (spent < TRIGGER_BUDGET) {
-                    hdr.message.cause = TRIGGERED;
+                if (spent < TRIGGER_BUDGET || (hdr.message.asks == 1 && spent < 8 * TRIGGER_BUDGET)) {
                     go_round(BUILD);
                 } else {
                     drop();

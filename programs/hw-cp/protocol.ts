@@ -4,7 +4,15 @@ import { ethernetFrame } from '../../src/index.js';
 export const LIMITS = { switches: 64, destinations: 1024, port: 31, cost: 2047, asPath: 63 } as const;
 export const [GROUP, SEGMENT] = [4, 16];
 
-export const Kind = { advert: 1, notice: 2, probe: 3, report: 4, update: 5, tick: 16, probeTick: 17 } as const;
+export const Kind = {
+  advert: 1,
+  notice: 2,
+  probe: 3,
+  report: 4,
+  update: 5,
+  tick: 16,
+  probeTick: 17,
+} as const;
 export const Cause = { refresh: 1, forgive: 2, linkDown: 3, linkUp: 4, gray: 5, withdrawal: 6 } as const;
 
 /** The local preference of routes from each kind of neighbour. A host is in our own network. */
@@ -108,7 +116,10 @@ export function advertFrame(group: readonly (Advertised | undefined)[]): Uint8Ar
     const at = lane * ENTRY_BYTES;
     view.setUint32(at, Number(routeCell({ ...route, port: 0 }) >> 32n));
     view.setUint8(at + 4, route.exit);
-    view.setBigUint64(at + 5, route.path.reduce((path, id) => path | (1n << BigInt(id)), 0n));
+    view.setBigUint64(
+      at + 5,
+      route.path.reduce((path, id) => path | (1n << BigInt(id)), 0n),
+    );
   });
   return messageFrame({ kind: Kind.advert }, [...new Uint8Array(view.buffer)]);
 }

@@ -6,7 +6,8 @@
 // In a route from outside: its port is down.
 const route_t SUSPENDED = 0x80000000;
 
-// Registers hand back the value that they had. `current` is thus the route before this pass.
+// A register hands back the value that it had, so `current` is the route before this pass.
+// `changed` says that it was replaced, or in LEARN that the update is from the neighbour in use.
 control Lane(in metadata meta, inout entry_t entry, out route_t current, out bit<1> changed,
              out bit<1> worse)(bit<2> lane) {
     register<route_t>(GROUPS) routes;
@@ -44,14 +45,15 @@ control Lane(in metadata meta, inout entry_t entry, out route_t current, out bit
         outside.write(GROUP_OF(meta.destination), PORT(own) == meta.port ? own & ~SUSPENDED : own);
     }
 
+    // On Tofino, only an entry can lead to a register, and no default action.
     table outside_step {
-        key = { meta.task: exact; }
+        key = { meta.task: ternary; }
         actions = { read_outside; learn_outside; suspend_outside; resume_outside; }
-        const default_action = read_outside();
         const entries = {
             LEARN:      learn_outside();
             LIST_LOST:  suspend_outside();
             LIST_FOUND: resume_outside();
+            _:          read_outside();
         }
     }
 
@@ -69,12 +71,12 @@ control Lane(in metadata meta, inout entry_t entry, out route_t current, out bit
     }
 
     table avoided_step {
-        key = { meta.task: exact; }
+        key = { meta.task: ternary; }
         actions = { read_avoided; avoid_port; forgive_ports; }
-        const default_action = read_avoided();
         const entries = {
             AVOID_PORT:   avoid_port();
             LIST_FORGIVE: forgive_ports();
+            _:            read_avoided();
         }
     }
 
@@ -144,17 +146,17 @@ control Lane(in metadata meta, inout entry_t entry, out route_t current, out bit
     // A port that is avoided already may carry the route as its last resort, and keeps it.
     table route_step {
         key = {
-            meta.task:  exact;
+            meta.task:  ternary;
             gray_ports: ternary;
         }
         actions = { read_route; offer_for_port; offer_for_exit; }
-        const default_action = offer_for_exit();
         const entries = {
             (COMPARE,    _): offer_for_port();
             (LIST_LOST,  _): offer_for_port();
             (AVOID_PORT, 0): offer_for_port();
             (AVOID_PORT, _): read_route();
             (LEARN,      _): read_route();
+            (_,          _): offer_for_exit();
         }
     }
 

@@ -72,7 +72,10 @@ export class Testbed {
     }));
     const random = new Random(seed);
     graph.neighbours.forEach((neighbours, id) => {
-      const inside = neighbours.map((other) => ({ port: graph.port(id, other), cost: costOf(graph, id, other) }));
+      const inside = neighbours.map((other) => ({
+        port: graph.port(id, other),
+        cost: costOf(graph, id, other),
+      }));
       const plan: SwitchPlan = { id, prefixes: this.prefixes, inside, outside: outside(network, id) };
       network.switches[id].load(commandsFor(plan, settings));
       // The switches' timers are not in step.

@@ -18,6 +18,7 @@ const SYSTEMS: Systems = {
   },
   'hw-cp': {
     about: 'routing protocols run in the data plane',
+    load: () => import('../../programs/hw-cp/experiment.js'),
   },
   mrc: {
     about: 'fast reroute with multiple routing configurations',

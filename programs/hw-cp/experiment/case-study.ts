@@ -39,14 +39,12 @@ function connectOutside(network: Network, program: Program): void {
   for (const node of EXITS) network.connect(network.switches[node], beyond, { ports: [HOST_PORT, node + 1] });
   const x = network.addHost('X', { ip: addressIn(X) });
   const [port] = network.connect(beyond, x, { bandwidth: Infinity }).ports;
-  const outside = EXITS.map(
-    (node): OutsidePort => ({
-      port: node + 1,
-      relation: 'customer',
-      mac: x.mac,
-      routes: node === S1 ? { [AS1]: 2, [AS2]: 2 } : {},
-    }),
-  );
+  const outside = EXITS.map((node): OutsidePort => ({
+    port: node + 1,
+    relation: 'customer',
+    mac: x.mac,
+    routes: node === S1 ? { [AS1]: 2, [AS2]: 2 } : {},
+  }));
   outside.push({ port, relation: 'host', mac: x.mac, routes: { [X]: 0 } });
   beyond.load(commandsFor({ id: 0, prefixes: PREFIXES, inside: [], outside }, DEFAULT_SETTINGS));
   beyond.packetOut(messageFrame({ kind: Kind.tick, cause: Cause.refresh }));
@@ -94,7 +92,9 @@ export class CaseStudy {
     const { switches } = network;
     const beyond = network.switch('beyond');
     for (const node of SENDERS)
-      network.host(NEIGHBOURS[node].name).tcp(network.host('X'), { start: START, duration: this.end - START });
+      network
+        .host(NEIGHBOURS[node].name)
+        .tcp(network.host('X'), { start: START, duration: this.end - START });
     network.onHop(({ from, node, time, bytes }) => {
       // The second byte of the source address is the number of the AS.
       if (node === beyond && from.kind === 'switch' && !isMessage(bytes))
@@ -126,7 +126,10 @@ export class CaseStudy {
       const times = this.departures
         .filter((each) => each.sender === sender && each.time > this.failure && each.time < this.withdrawal)
         .map(({ time }) => time);
-      const gaps = [...times, this.withdrawal].map((time, index) => [time, time - (times[index - 1] ?? this.failure)]);
+      const gaps = [...times, this.withdrawal].map((time, index) => [
+        time,
+        time - (times[index - 1] ?? this.failure),
+      ]);
       return gaps.reduce((a, b) => (b[1] > a[1] ? b : a))[0];
     });
     return Math.max(...ends) - this.failure;
@@ -150,7 +153,9 @@ function resultsOf(study: CaseStudy): Result[] {
   };
   const settled = withdrawal + SECOND;
   const alone = study.rate(S5, 2, settled, end);
-  const others = study.departures.filter(({ time, exit, sender }) => time >= settled && (exit !== S5 || sender !== 2));
+  const others = study.departures.filter(
+    ({ time, exit, sender }) => time >= settled && (exit !== S5 || sender !== 2),
+  );
   return [
     {
       ...shares('AS1 and AS2 on S1-AS3, Mbit/s', START, failure),
@@ -179,7 +184,13 @@ function resultsOf(study: CaseStudy): Result[] {
       holds: isNear(alone, 10) && others.length === 0,
       required: true,
     },
-    { name: "the peer AS1's packets sent to a peer", paper: 0, measured: study.leaked, holds: study.leaked === 0, required: true },
+    {
+      name: "the peer AS1's packets sent to a peer",
+      paper: 0,
+      measured: study.leaked,
+      holds: study.leaked === 0,
+      required: true,
+    },
   ];
 }
 

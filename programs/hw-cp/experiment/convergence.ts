@@ -28,7 +28,14 @@ export interface Phase {
   readonly messages: number;
 }
 
-const PHASES = ['empty registers', 'link failure', 'three more links', 'repair', 'switch failure', 'switch back'] as const;
+const PHASES = [
+  'empty registers',
+  'link failure',
+  'three more links',
+  'repair',
+  'switch failure',
+  'switch back',
+] as const;
 type PhaseName = (typeof PHASES)[number];
 
 export interface Trial {
@@ -90,7 +97,9 @@ interface Sized {
 /** Means over the trials that converged, for each size. */
 function series(sweep: readonly Sized[], name: PhaseName, figure: 'time' | 'messages'): [number, number][] {
   return sweep.map(({ size, trials }) => {
-    const phases = trials.flatMap(({ phases }) => phases.filter((each) => each.name === name && each.time < Infinity));
+    const phases = trials.flatMap(({ phases }) =>
+      phases.filter((each) => each.name === name && each.time < Infinity),
+    );
     return [size, (mean(phases.map((phase) => phase[figure])) || 0) / (figure === 'time' ? MILLISECOND : 1)];
   });
 }
@@ -116,7 +125,9 @@ function scaling(clean: readonly Sized[], lossy: readonly Sized[]): Section {
   });
   const rows = lines.map(({ label, name, sweep }) => {
     const messages = series(sweep, name, 'messages');
-    const cells = series(sweep, name, 'time').map(([, time], index) => `${time.toFixed(2)} / ${Math.round(messages[index][1])}`);
+    const cells = series(sweep, name, 'time').map(
+      ([, time], index) => `${time.toFixed(2)} / ${Math.round(messages[index][1])}`,
+    );
     return [label, ...cells];
   });
   return {
@@ -136,28 +147,32 @@ function scaling(clean: readonly Sized[], lossy: readonly Sized[]): Section {
 
 export interface Sweep {
   readonly sizes: readonly number[];
-  readonly graphsOfEachSize: number;
+  /** In all the graphs of one size together. */
+  readonly switches: number;
   /** More graphs, which are tried under loss. */
   readonly others: readonly Graph[];
 }
 
 export function convergence(
   program: Program,
-  { sizes, graphsOfEachSize, others }: Sweep,
+  { sizes, switches, others }: Sweep,
   random: Random,
   progress: (text: string) => void,
 ): Section {
-  const graphs = sizes.map((size) => Array.from({ length: graphsOfEachSize }, () => weightedGraph(size, random)));
-  const sweep = (conditions: Conditions, count = graphsOfEachSize): Sized[] =>
+  const graphs = sizes.map((size) =>
+    Array.from({ length: Math.ceil(switches / size) }, () => weightedGraph(size, random)),
+  );
+  const sweep = (conditions: Conditions, share = 1): Sized[] =>
     sizes.map((size, index) => {
       progress(`convergence: ${size} switches, ${100 * conditions.loss} % lost`);
-      return { size, trials: graphs[index].slice(0, count).map((graph) => trial(program, graph, random, conditions)) };
+      const chosen = graphs[index].slice(0, Math.ceil(share * graphs[index].length));
+      return { size, trials: chosen.map((graph) => trial(program, graph, random, conditions)) };
     });
   const underLoss = { loss: CONTROL_LOSS, silent: false };
   const sweeps = [
     sweep({ loss: 0, silent: false }),
     sweep(underLoss),
-    sweep({ loss: CONTROL_LOSS, silent: true }, Math.ceil(graphsOfEachSize / 3)),
+    sweep({ loss: CONTROL_LOSS, silent: true }, 1 / 2),
   ];
   const [clean, lossy, silent] = sweeps.map((each) => each.flatMap(({ trials }) => trials));
   const real = others.map((graph, index) => {
@@ -172,11 +187,13 @@ export function convergence(
     results: [
       {
         ...convergenceResult("routes come to Dijkstra's, and stay", clean),
-        note: `Random graphs with 1.5 links for each switch, costs of 1 to 10 and 10 µs for each unit of cost. Each goes through: ${PHASES.join(', ')}. The time is the longest. From empty registers it is mostly the wait for each switch's first tick.`,
+        note: `Random graphs with 1.5 links for each switch, costs of 1 to 10 and 10 µs for each unit of cost. Each goes through: ${PHASES.join(', ')}. The time is the longest. From empty registers it includes the wait for the first tick.`,
       },
       convergenceResult('the same with 5 % of control packets lost', lossy),
       convergenceResult('the same, and probes must find the failures', silent),
-      ...(real.length > 0 ? [convergenceResult(`the same loss on ${real.length} given topologies`, real)] : []),
+      ...(real.length > 0
+        ? [convergenceResult(`the same loss on ${real.length} given topologies`, real)]
+        : []),
       {
         name: 'a flood ends: copies for each link and direction',
         paper: `k = ${repeats}`,

@@ -111,14 +111,22 @@ export function busyLink(program: Program, seed: number, duration: number): Busy
 
 const milliseconds = (time: number): string => `${(time / MILLISECOND).toFixed(1)} ms`;
 const pathsOf = ({ paths }: Flow): string[] =>
-  [...paths.keys()].map((path) => path.match(/s\d/g)!.map((name) => FIGURE_1.names[Number(name[1]) - 1]).join(''));
+  [...paths.keys()].map((path) =>
+    path
+      .match(/s\d/g)!
+      .map((name) => FIGURE_1.names[Number(name[1]) - 1])
+      .join(''),
+  );
 
 export function grayFailures(program: Program, seed: number, busyFor: number): Section {
   const outcomes = [1, 0.2].map((share) => ({ share, ...grayFailure(program, seed, share) }));
   const busy = busyLink(program, seed, busyFor);
   const [{ red, blue }] = outcomes;
   const points = (flow: Flow): [number, number][] =>
-    flow.throughput().filter(({ time }) => time < END).map(({ time, bitsPerSecond }) => [time / MILLISECOND, bitsPerSecond / 1e6]);
+    flow
+      .throughput()
+      .filter(({ time }) => time < END)
+      .map(({ time, bitsPerSecond }) => [time / MILLISECOND, bitsPerSecond / 1e6]);
   return {
     results: [
       ...outcomes.map(({ share, foundAfter, lostFor, alarms, red, blue }) => ({

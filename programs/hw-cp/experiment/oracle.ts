@@ -54,7 +54,9 @@ export function expectedRoutes(
     const costs = dijkstra(usable, destination);
     return living.map((node) => {
       const cost = costs[node];
-      const next = usable.neighbours[node].filter((other) => costs[other] + costOf(graph, node, other) === cost);
+      const next = usable.neighbours[node].filter(
+        (other) => costs[other] + costOf(graph, node, other) === cost,
+      );
       const ports = node === destination ? [HOST_PORT] : next.map((other) => graph.port(node, other));
       return { node, destination, cost, ports };
     });
@@ -67,7 +69,12 @@ export function isMet({ network }: Testbed, { node, destination, cost, ports }: 
 }
 
 /** Runs in steps until every route is right, and returns how long that took: Infinity if over the limit. */
-export function converge(testbed: Testbed, step: number, limit: number, expected = expectedRoutes(testbed)): number {
+export function converge(
+  testbed: Testbed,
+  step: number,
+  limit: number,
+  expected = expectedRoutes(testbed),
+): number {
   // Reading all the registers after each step would take longer than the network does.
   let wrong: Expected | undefined;
   for (let time = step; time <= limit; time += step) {
