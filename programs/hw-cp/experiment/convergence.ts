@@ -187,7 +187,7 @@ export function convergence(
     results: [
       {
         ...convergenceResult("routes come to Dijkstra's, and stay", clean),
-        note: `Random graphs with 1.5 links for each switch, costs of 1 to 10 and 10 µs for each unit of cost. Each goes through: ${PHASES.join(', ')}. The time is the longest. From empty registers it includes the wait for the first tick.`,
+        note: `Random graphs with 1.5 links for each switch, costs of 1 to 10 and 10 µs for each unit of cost. Each goes through: ${PHASES.join(', ')}. The repair is of all four links. The time is the longest. From empty registers it includes the wait for the first tick.`,
       },
       convergenceResult('the same with 5 % of control packets lost', lossy),
       convergenceResult('the same, and probes must find the failures', silent),
