@@ -107,7 +107,10 @@ export const estimateOf = ({ errorBand, latencyNs, clockMhz, packetsPerSecond }:
 
 /** Each violation, and the chain if there are too many stages. */
 export function violationsText(report: TargetReport): string[] {
-  const tooLong = report.kind === 'tofino' && report.violations.some(({ rule }) => rule === 'stages');
+  const tooLong =
+    report.kind === 'tofino' &&
+    report.chain.length > 0 &&
+    report.violations.some(({ rule }) => rule === 'stages');
   return [
     ...report.violations.map(({ text }) => text),
     ...(tooLong ? [textTable({ ...chainTable(report), title: 'The chain that forces it:' }, '  ')] : []),

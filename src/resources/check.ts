@@ -1,4 +1,5 @@
 import type { Program } from '../api/program.js';
+import { fail } from '../syntax/diagnostics.js';
 import { SourceText } from '../syntax/source.js';
 import type { TargetReport } from './findings.js';
 import { estimateFpga } from './fpga/estimate.js';
@@ -7,9 +8,18 @@ import { checkTofino } from './tofino/check.js';
 
 /** @internal */
 export function reportOn({ build, architecture }: Program, target: Target): TargetReport {
-  return target.kind === 'tofino'
-    ? checkTofino(build.pipeline, architecture, target)
-    : estimateFpga(build.pipeline, architecture, target);
+  try {
+    return target.kind === 'tofino'
+      ? checkTofino(build.pipeline, architecture, target)
+      : estimateFpga(build.pipeline, architecture, target);
+  } catch (error) {
+    if (!(error instanceof RangeError && error.message.includes('call stack'))) throw error;
+    fail(
+      `the conditions of this program nest too deeply to be checked against ${target.name}`,
+      undefined,
+      "each 'else if' is one level; use a table",
+    );
+  }
 }
 
 /** A built-in target with some of its figures changed, as in a profile's JSON. */

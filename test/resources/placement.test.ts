@@ -115,6 +115,19 @@ test('or with the memory that ran out', async () => {
   );
 });
 
+test('the blocks of a wide ternary entry stay in one column', async () => {
+  const locals = setter('s', 'meta.wide: ternary', B, 32, 'size = 1536;');
+  const { perStage } = await checkV1({ meta: 'bit<296> wide;', locals, ingress: 's.apply();' });
+  expect(perStage.map(({ tcam }) => tcam.used)).toEqual([14, 7]);
+});
+
+test('a control that is far too long is refused by its count of tables', async () => {
+  const { violations } = await checkV1({ ingress: `${A} = ${A} + ${B};`.repeat(801) });
+  expect(violations).toMatchObject([
+    { rule: 'stages', message: expect.stringContaining('at least 801 logical tables') },
+  ]);
+});
+
 test('a table of any size gets an answer', async () => {
   const report = await checkV1({
     locals: setter('s', `${A}: lpm`, B, 32, 'size = 16000000;'),

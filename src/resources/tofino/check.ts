@@ -18,8 +18,10 @@ import { Phv } from './phv.js';
 import { earliestStages, place, sharersOf } from './placement.js';
 import { firstStage, lastStage, MOST_STAGES, type Placed, type Placement } from './placer.js';
 import { checkRegisters } from './register-rules.js';
-import { forEachStep } from './steps.js';
+import { forEachStep, type Step } from './steps.js';
 import { checkStandardMetadata } from './v1model-rules.js';
+
+const MOST_STEPS = 800;
 
 const NOT_MODELLED = [
   'PHV groups, alignment and @pa_ annotations: containers are only counted, so a crowded PHV may still fail',
@@ -29,6 +31,22 @@ const NOT_MODELLED = [
   "the parser's extractors and counter, and fields that it writes twice",
   'the power budget, and checks that only the assembler makes',
 ];
+
+/** Placing takes quadratic time, so a control that is far too long is refused by its count of tables alone. */
+function isHopeless(steps: readonly Step[], chip: Chip, violations: Violations): boolean {
+  const all: Step[] = [];
+  forEachStep(steps, (step) => all.push(step));
+  const conditions = all.filter(({ kind }) => kind === 'condition').length;
+  const needed = Math.max(
+    conditions,
+    new Set(all.flatMap((step) => (step.kind === 'condition' ? [] : [step.table ?? step]))).size,
+  );
+  const available = chip.stages * chip.perStage.logicalTables;
+  if (all.length <= MOST_STEPS || needed <= available) return false;
+  const message = `this control needs at least ${needed} logical tables and ${chip.name} has ${available}, so it was not placed`;
+  violations.add('stages', all[available].at, message, 'gather its conditions and statements into tables');
+  return true;
+}
 
 function sideOf(
   thread: Thread,
@@ -45,7 +63,10 @@ function sideOf(
   for (const effect of effects) checkAction(effect, chip, violations);
   checkRegisters(effects, chip, violations);
   const phv = new Phv(gress, effects);
-  const side = { thread, phv, steps, results, units: buildGraph(steps, { chip, gress, phv, violations }) };
+  const units = isHopeless(steps, chip, violations)
+    ? []
+    : buildGraph(steps, { chip, gress, phv, violations });
+  const side = { thread, phv, steps, results, units };
   checkParser(thread, phv, chip, limits, violations);
   checkDeparser(thread, chip, limits, violations);
   if (isV1model) checkStandardMetadata(side, pipeline.pinned, violations);

@@ -255,6 +255,9 @@ export function demandOf(step: Step, site: Site): Demand {
         shared.set(`${gress} ${array.kind} ${keyOf(access.index!)}`, { hashSlices: 1 });
     }
   }
+  // Distribution takes a whole hash group, which would otherwise serve the four ways of a table.
+  if ([...shared.values()].some((amounts) => amounts.hashSlices))
+    shared.set('hash distribution', { hashWays: 4 });
   const profile = table?.profile;
   if (profile) {
     const bytes = most(actions, (effect) => sum(dataSlots(effect, phv), (slot) => slot.bytes));

@@ -9,6 +9,7 @@ import { cellBits } from './register-rules.js';
 const SRAM_WORDS = 1024;
 const WORD_BITS = 128;
 const TCAM_WORDS = 512;
+const TCAM_COLUMN = 12;
 /** The low bits of a word, where all that is not key must lie. */
 const OVERHEAD_BITS = 64;
 const VERSION_BITS = 4;
@@ -223,12 +224,15 @@ export class TableMemory {
         }),
       };
     }
+    // The blocks of one entry lie in one column.
+    const deepest = Math.ceil(this.chip.perStage.tcam / TCAM_COLUMN) * Math.floor(TCAM_COLUMN / width);
+    const tcam = depth > Math.max(1, deepest) ? Infinity : depth * width;
     const overhead = overheadBits + format.immediateBits;
     const results =
       overhead && Math.ceil((entries * Math.max(8, powerOfTwoAbove(overhead))) / (SRAM_WORDS * WORD_BITS));
     return {
       entries,
-      amounts: plus(attached, { logicalTables: 1, ternaryTables: 1, tcam: depth * width, sram: results }),
+      amounts: plus(attached, { logicalTables: 1, ternaryTables: 1, tcam, sram: results }),
     };
   }
 
