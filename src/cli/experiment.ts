@@ -3,12 +3,11 @@ import { Argument, type Command } from 'commander';
 import type { Experiment } from '../../programs/experiment.js';
 import { findingsText, isFailure } from '../report/experiment.js';
 import { textTable } from '../report/table.js';
-import { fail } from '../syntax/diagnostics.js';
 import { jsonOption, seedOption, withExample } from './options.js';
 import { writeOutputFile } from './output-files.js';
 import { coloursFor, Exit, print, printJson } from './output.js';
 
-type Systems = Record<string, { about: string; load?: () => Promise<{ experiment: Experiment }> }>;
+type Systems = Record<string, { about: string; load: () => Promise<{ experiment: Experiment }> }>;
 
 /** Each lies in the folder of programs/ that has its name. */
 const SYSTEMS: Systems = {
@@ -59,8 +58,7 @@ export function define(command: Command, systems = SYSTEMS): void {
     .addHelpText('after', `\n${textTable({ title: 'Systems:', rows }, '  ')}\n${EXIT_STATUS}`);
   withExample(command, 'p4emu experiment unroller --html unroller.html').action(
     async (name: string, flags: ExperimentFlags) => {
-      const load = systems[name].load ?? fail(`the experiment of ${name} is not built yet`);
-      await run(name, (await load()).experiment, flags);
+      await run(name, (await systems[name].load()).experiment, flags);
     },
   );
 }
