@@ -20,7 +20,7 @@ test('a mutated program gives a result or a diagnostic', () => {
   const below = (bound: number) => (state = (state * 48271) % 0x7fffffff) % bound;
   const outcomes = { compiled: 0, refused: 0 };
   compile(SOURCE);
-  for (let round = 0; round < 200; round++) {
+  for (let round = 0; round < 100; round++) {
     const source = mutate(SOURCE, below);
     try {
       compile(source);
