@@ -30,9 +30,14 @@ export interface Flow {
 /** The address that `Network.fromGraph` gives the node's host. */
 export const hostOf = (node: number): string => `10.${(node + 1) >> 8}.${(node + 1) & 0xff}.1`;
 
-/** The fewest ports that the program can be compiled with for this graph, if it can. */
-export const portsFor = (graph: Graph): number | undefined =>
-  PORT_COUNTS.find((ports) => graph.neighbours.every(({ length }) => length <= ports));
+/** Enough for any `count` flows on this graph, even if all the neighbours of a switch may send each one to it. */
+export function capacityFor(graph: Graph, count: number): Capacity {
+  const degree = Math.max(...graph.neighbours.map(({ length }) => length));
+  const ports = PORT_COUNTS.find((each) => each >= degree);
+  if (!ports)
+    throw new RangeError(`a switch has ${degree} links, and PORTS is at most ${PORT_COUNTS.at(-1)}`);
+  return { ports, flows: Math.max(count + 1, Math.ceil((count * degree) / PREDECESSORS_PER_FLOW)) };
+}
 
 /** The name of a port's register follows the halves that lead to it in ports.p4. */
 export function latencyRegister(port: number, { ports }: Capacity): string {

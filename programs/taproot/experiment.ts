@@ -30,9 +30,6 @@ async function hardware({ program, capacity }: Build): Promise<Section> {
 export const experiment: Experiment = async ({ full, seed, folder, topologies, progress }) => {
   const size = full ? FULL : QUICK;
   const build = compileTaproot(folder);
-  const builds = new Map([[build.capacity.ports, build]]);
-  const buildFor = (ports: number): Build =>
-    builds.get(ports) ?? builds.set(ports, compileTaproot(folder, { ports })).get(ports)!;
   // Each part draws its own numbers, so that its figures do not depend on the size of the others.
   const seeds = new Random(seed);
   const [forGuarantees, forWan, forBackbones] = [0, 1, 2].map(() => new Random(seeds.word()));
@@ -50,7 +47,7 @@ export const experiment: Experiment = async ({ full, seed, folder, topologies, p
     ...joined([
       { results: [...guarantees.results(), ...countingResults(build)] },
       wan,
-      diversity(backbones, { ...size, random: forBackbones, buildFor, progress }),
+      diversity(backbones, { ...size, random: forBackbones, folder, progress }),
       await hardware(build),
     ]),
   };

@@ -2,9 +2,9 @@
 import { Graph, randomGraph, type Random } from '../../../src/index.js';
 import type { Section } from '../../common/sections.js';
 import type { Plot, Result, ResultTable, Series, Topology } from '../../experiment.js';
-import { portsFor } from '../controller.js';
+import { capacityFor } from '../controller.js';
 import { Planner } from '../preorder.js';
-import type { Build } from '../testbed.js';
+import { compileTaproot } from '../testbed.js';
 import { BASELINES, boundName, Disconnection, MOST_FAILURES, SLACKS, type Losses } from './disconnection.js';
 import { Tally } from './guarantees.js';
 import { boxOf, overheadOf, type Overhead } from './overhead.js';
@@ -55,7 +55,8 @@ export interface DiversitySetup {
   /** The pairs that get packets, in one scenario of each number of failures. */
   readonly sampledPairs: number;
   readonly random: Random;
-  buildFor(ports: number): Build;
+  /** Where the P4 is. */
+  readonly folder: string;
   progress(text: string): void;
 }
 
@@ -194,7 +195,8 @@ export function diversity(backbones: readonly Backbone[], setup: DiversitySetup)
       orders.map((order) => order.slice(0, index + 1)),
     );
     const sampled = byFailures.map(([first]) => first);
-    dropped += sweep.confirm(setup.buildFor(portsFor(graph)!), sampled, sampledPairs, random, sample);
+    const build = compileTaproot(setup.folder, capacityFor(graph, sampledPairs));
+    dropped += sweep.confirm(build, sampled, sampledPairs, random, sample);
     return {
       name,
       graph,

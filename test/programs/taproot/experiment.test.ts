@@ -70,10 +70,9 @@ it('counts rules and spare links', () => {
 });
 
 it('confirms the sweep with packets, on switches of 16 ports', () => {
-  const buildFor = (ports: number) => compileTaproot(FOLDER, { ports });
   const graph = randomGraph(16, 64, 3);
   expect(Math.max(...graph.neighbours.map(({ length }) => length))).toBeGreaterThan(8);
-  const setup = { scenarios: 2, sampledPairs: 40, random: new Random(3), buildFor, progress() {} };
+  const setup = { scenarios: 2, sampledPairs: 40, random: new Random(3), folder: FOLDER, progress() {} };
   expect(diversity([{ name: 'random', graph }], setup).results[0].measured).toBe('0 of 400');
 });
 

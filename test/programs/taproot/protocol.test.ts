@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { startingState } from '../../../programs/taproot/controller.js';
+import { capacityFor, startingState } from '../../../programs/taproot/controller.js';
 import { Planner } from '../../../programs/taproot/preorder.js';
 import { sampleEntries, samplePackets } from '../../../programs/taproot/sample.js';
 import { compileTaproot, frameOf, Testbed, UNIT } from '../../../programs/taproot/testbed.js';
@@ -122,6 +122,17 @@ describe('a network', () => {
     testbed.network.run();
     expect(testbed.state()).toBe(first);
   });
+});
+
+it('sizes the program for flows that may come from every neighbour', () => {
+  const nodes = [...Array(12).keys()];
+  const pairs = nodes.flatMap((a) => nodes.filter((b) => b !== a).map((b) => [a, b, 1]));
+  const mesh = weighted(nodes.length, pairs);
+  const flows = pairs.map(([source, destination]) => ({ source, destination, bound: 1, relaxedBound: 4 }));
+  const capacity = capacityFor(mesh.graph, flows.length);
+  expect(capacity).toEqual({ ports: 16, flows: 363 });
+  expect(startingState(mesh, flows, capacity)).toHaveLength(12);
+  expect(() => startingState(mesh, flows, { ports: 16, flows: 133 })).toThrow('room for 532 predecessors');
 });
 
 it('refuses what the program cannot hold', () => {
