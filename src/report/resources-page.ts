@@ -19,7 +19,7 @@ const STYLE = `
 .ingress { --gress: var(--series-0) } .egress { --gress: var(--series-2) } .ghost { --gress: var(--series-3) }
 .match { --edge: var(--bad) } .action { --edge: var(--warn) } .reverse { --edge: var(--info) } .control { --edge: var(--muted) }
 .map td, .map th { vertical-align: top; white-space: nowrap }
-.map td:last-child { white-space: normal; width: 100% }
+.map td { border-bottom: 0; border-top: 0 } .map .holds { white-space: normal; padding-top: 0; border-bottom: 1px solid var(--line) }
 .map .beyond th { color: var(--bad) }
 .gauge { min-width: 3.2em; padding: 1px 5px; border-radius: 3px; text-align: right; font-variant-numeric: tabular-nums;
   background: linear-gradient(90deg, color-mix(in srgb, var(--fill, var(--info)) 40%, transparent) var(--share), var(--shade) 0) }
@@ -75,10 +75,12 @@ function stageMap({ perStage, tables, chain, resources }: TofinoReport): Html {
   const rows = perStage.map(
     (usage, stage) =>
       html`<tr class="${stage >= resources.stages.available ? 'beyond' : ''}">
-        <th>${stage}</th>
-        ${shown.map((name) => html`<td>${gauge(name, usage[name])}</td>`)}
-        <td>${chips(stage)}</td>
-      </tr>`,
+          <th rowspan="2">${stage}</th>
+          ${shown.map((name) => html`<td>${gauge(name, usage[name])}</td>`)}
+        </tr>
+        <tr>
+          <td class="holds" colspan="${shown.length}">${chips(stage)}</td>
+        </tr>`,
   );
   return html`<div class="card">
     <table class="map">
@@ -86,7 +88,6 @@ function stageMap({ perStage, tables, chain, resources }: TofinoReport): Html {
         <tr>
           <th class="left">stage</th>
           ${shown.map((name) => html`<th class="right" title="${labelOf(name)}">${HEADINGS[name]}<br /><span class="muted">of ${perStage[0][name].available}</span></th>`)}
-          <th class="left">what it holds</th>
         </tr>
       </thead>
       <tbody>
