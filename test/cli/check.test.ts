@@ -43,25 +43,52 @@ test('--json has the same fields with a chip, an FPGA, no target and an error', 
     return { status, ...JSON.parse(stdout) };
   };
   const sound = { status: 0, fits: true, violations: [], errors: [] };
-  expect(answer('--target tofino1')).toMatchObject({ ...sound, stages: 2, resources: { sram: { used: 2, available: 960 }, tcam: { used: 0 } } });
-  expect(answer('--target xcvu7p')).toMatchObject({ ...sound, resources: { luts: { available: 788160 }, registers: {}, bramKb: {} } });
+  expect(answer('--target tofino1')).toMatchObject({
+    ...sound,
+    stages: 2,
+    resources: { sram: { used: 2, available: 960 }, tcam: { used: 0 } },
+  });
+  expect(answer('--target xcvu7p')).toMatchObject({
+    ...sound,
+    resources: { luts: { available: 788160 }, registers: {}, bramKb: {} },
+  });
   expect(answer('')).toMatchObject({ ...sound, stages: 0, resources: {} });
-  expect(answer('--target tofino2')).toMatchObject({ status: 2, fits: false, errors: [{ file: 'p.p4', line: 2 }] });
+  expect(answer('--target tofino2')).toMatchObject({
+    status: 2,
+    fits: false,
+    errors: [{ file: 'p.p4', line: 2 }],
+  });
 });
 
 test('bad flags are bad input, and destroy nothing', () => {
   const { check, read, run } = checking(TWO_STAGES);
-  expect(check('--target tofino3')).toMatchObject({ status: 2, stderr: expect.stringContaining("did you mean 'tofino1'?") });
+  expect(check('--target tofino3')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("did you mean 'tofino1'?"),
+  });
   expect(check('--target one.json --html one.json').status).toBe(2);
   expect(`${read('one.json')}`).toBe(ONE_STAGE);
-  expect(run('-i in.pcap --loopback 1')).toMatchObject({ status: 2, stderr: 'error: --loopback needs --target\n' });
+  expect(run('-i in.pcap --loopback 1')).toMatchObject({
+    status: 2,
+    stderr: 'error: --loopback needs --target\n',
+  });
 });
 
 test('run refuses a program that does not fit, unless it is forced', () => {
   const { run, list } = checking(TWO_STAGES);
-  expect(run('-i in.pcap -o out --target one.json')).toMatchObject({ status: 1, stdout: '', stderr: expect.stringContaining('--force') });
+  expect(run('-i in.pcap -o out --target one.json')).toMatchObject({
+    status: 1,
+    stdout: '',
+    stderr: expect.stringContaining('--force'),
+  });
   expect(list('.')).not.toContain('out');
   const forced = run('-i in.pcap --target one.json --force --json');
-  expect(JSON.parse(forced.stdout)).toMatchObject({ packets: { out: 1 }, loops: { passesPerPacket: { mean: 1 } } });
-  expect(forced).toMatchObject({ status: 0, stderr: expect.stringContaining('warning: p.p4 does not fit one') });
+  expect(JSON.parse(forced.stdout)).toMatchObject({
+    packets: { out: 1 },
+    loops: { passesPerPacket: { mean: 1 } },
+  });
+  expect(forced).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining('warning: p.p4 does not fit one'),
+  });
 });

@@ -7,7 +7,10 @@ const NAME = '<img src=x onerror=alert(1)>';
 
 test('the page shows the stages and the graph, and names stay text', async () => {
   const first = setter('s', 'hdr.h.a', 'hdr.h.b').replace('table', `@name("${NAME}") table`);
-  const report = await checkV1({ locals: first + setter('t', 'hdr.h.b', 'hdr.h.c'), ingress: 's.apply(); t.apply();' }, { stages: 1 });
+  const report = await checkV1(
+    { locals: first + setter('t', 'hdr.h.b', 'hdr.h.c'), ingress: 's.apply(); t.apply();' },
+    { stages: 1 },
+  );
   await inBrowser(resourcesPage(report, NAME), async (page) => {
     expect(await page.locator('.map tbody .chip').allTextContents()).toEqual([`I.${NAME}`, 't']);
     expect(await page.locator('.map .beyond').count()).toBe(1);
