@@ -39,7 +39,9 @@ export class Wire {
 
 /** A frame under way, and the timer that ends its trip. */
 export class Transit {
-  buffer = PacketBuffer.ofSize(192);
+  /** The length of the buffer, which is slow to ask a typed array for. */
+  capacity = 192;
+  buffer = PacketBuffer.ofSize(this.capacity);
   readonly at = 0;
   length = 0;
   packet!: Packet;
@@ -101,7 +103,8 @@ export class Fabric {
 
   take(capacity: number): Transit {
     const transit = this.#spare.pop() ?? this.#newTransit();
-    if (transit.buffer.bytes.length < capacity) transit.buffer = PacketBuffer.ofSize(capacity + 128);
+    if (transit.capacity < capacity)
+      transit.buffer = PacketBuffer.ofSize((transit.capacity = capacity + 128));
     return (this.lastTaken = transit);
   }
 

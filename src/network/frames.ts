@@ -60,7 +60,7 @@ export function internetChecksum(bytes: Uint8Array, start = 0, end = bytes.lengt
   let sum = initial;
   for (let at = start; at < end - 1; at += 2) sum += (bytes[at] << 8) | bytes[at + 1];
   if ((end - start) & 1) sum += bytes[end - 1] << 8;
-  while (sum > 0xffff) sum = (sum % 0x10000) + Math.floor(sum / 0x10000);
+  while (sum > 0xffff) sum = (sum & 0xffff) + Math.floor(sum / 0x10000);
   return sum ^ 0xffff;
 }
 
