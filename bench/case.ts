@@ -1,5 +1,12 @@
 /** Measures one case in a process of its own, so that V8 sees one program, as it does in `p4emu run`. */
+import { compileFile } from '../src/index.js';
+import { benchNetwork, NETWORK_WORKLOADS } from './network.js';
 import { measureCase, SUITES } from './suites.js';
+import { programPath } from './workloads.js';
 
-const [suite, index] = process.argv.slice(2);
-process.send!(await measureCase(SUITES[suite].cases[Number(index)]), () => process.disconnect());
+const [suite, which] = process.argv.slice(2);
+const result =
+  suite === 'network'
+    ? benchNetwork(compileFile(programPath('router')), NETWORK_WORKLOADS[which])
+    : await measureCase(SUITES[suite].cases[Number(which)]);
+process.send!(result, () => process.disconnect());

@@ -9,6 +9,7 @@ import { textTable, type Table } from '../src/report/table.js';
 import { runBmv2 } from './bmv2.js';
 import { argumentsFor, digestOf, here, p4emu, rateOfC, timedNode, writeLoad } from './commands.js';
 import { largeProgram } from './large-program.js';
+import { NETWORK_WORKLOADS, type NetworkResult } from './network.js';
 import { SUITES, suiteTable } from './suites.js';
 import { programPath, WORKLOADS } from './workloads.js';
 
@@ -108,18 +109,29 @@ function frontEnd(): Table {
   return { title: 'p4emu check', columns: ['lines', 'seconds', 'peak MB'], rows };
 }
 
+async function inOwnProcess<T>(suite: string, which: string | number): Promise<T> {
+  const child = fork(here('case.ts'), [suite, String(which)], { stdio: ['ignore', 'ignore', 'inherit', 'ipc'] });
+  const exit = once(child, 'exit');
+  const [result] = await Promise.race([once(child, 'message'), exit]);
+  if ((await exit)[0] !== 0) throw new Error(`case ${which} of ${suite} failed`);
+  return result;
+}
+
 const suite = (name: string) => async (): Promise<Table> => {
-  const results = [];
-  for (const index of SUITES[name].cases.keys()) {
-    const child = fork(here('case.ts'), [name, String(index)], {
-      stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
-    });
-    const [result] = await Promise.race([once(child, 'message'), once(child, 'exit')]);
-    if (!result?.rate) throw new Error(`${SUITES[name].cases[index].name} failed`);
-    results.push(result);
-  }
+  const results: Parameters<typeof suiteTable>[1] = [];
+  for (const index of SUITES[name].cases.keys()) results.push(await inOwnProcess(name, index));
   return suiteTable(name, results, baseline());
 };
+
+async function network(): Promise<Table> {
+  const rows = [];
+  for (const name of Object.keys(NETWORK_WORKLOADS)) {
+    const result = await inOwnProcess<NetworkResult>('network', name);
+    rows.push([name, result.hosts, result.hopsPerSecond, result.barePacketsPerSecond, result.share.toFixed(2), Math.round(result.megabytes)]);
+  }
+  const columns = ['traffic', 'hosts', 'hops a second', 'packets a second, one switch', 'share', 'peak MB'];
+  return { title: 'router.p4 on a fat tree of 320 switches', columns, rows };
+}
 
 interface Options {
   bmv2?: string;
@@ -131,6 +143,7 @@ const PARTS: Record<string, (options: Options) => Table | Promise<Table>> = {
   files,
   start,
   'front-end': frontEnd,
+  network,
   ...Object.fromEntries(Object.keys(SUITES).map((name) => [name, suite(name)])),
 };
 

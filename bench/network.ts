@@ -30,10 +30,12 @@ export interface NetworkWorkload {
   flowsPerHost: number;
 }
 
-/** The network of `p4emu net fattree:16`, with every host sending to one other. */
-export const PERMUTATION: NetworkWorkload = { hostsPerEdgeSwitch: 1, flowsPerHost: 1 };
-/** Every port in use and no two packets in a row alike, which is the worst case for the processor's caches. */
-export const SCATTERED: NetworkWorkload = { hostsPerEdgeSwitch: HALF, flowsPerHost: 8 };
+export const NETWORK_WORKLOADS: Record<string, NetworkWorkload> = {
+  /** The network of `p4emu net fattree:16`, with every host sending to one other. */
+  permutation: { hostsPerEdgeSwitch: 1, flowsPerHost: 1 },
+  /** Every port in use and no two packets in a row alike, which is the worst case for the processor's caches. */
+  scattered: { hostsPerEdgeSwitch: HALF, flowsPerHost: 8 },
+};
 
 export interface NetworkResult {
   switches: number;
@@ -70,11 +72,10 @@ function install(target: Switch, graph: Graph, node: number): void {
   }
 }
 
-/** `router` is programs/router.p4. `seconds` reads the clock. */
+/** `router` is programs/router.p4. */
 export function benchNetwork(
   router: Program,
-  { hostsPerEdgeSwitch, flowsPerHost } = PERMUTATION,
-  seconds = (): number => performance.now() / 1000,
+  { hostsPerEdgeSwitch, flowsPerHost }: NetworkWorkload,
 ): NetworkResult {
   const graph = fatTreeGraph(K);
   const network = Network.fromGraph(graph, router, { hosts: [], link: { bandwidth: 10e9 } });
@@ -114,8 +115,8 @@ export function benchNetwork(
   // The bare switch goes first, while V8 has seen no other kind of port.
   const [barePacketsPerSecond, hopsPerSecond] = [barePass, networkPass].map((pass) => {
     const rates = Array.from({ length: PASSES }, () => {
-      const start = seconds();
-      return pass() / (seconds() - start);
+      const start = performance.now();
+      return (1000 * pass()) / (performance.now() - start);
     });
     return Math.max(...rates);
   });
