@@ -1,6 +1,6 @@
 import type { Match } from '../ir/resources.js';
 import type { KeyLayout } from './key-layout.js';
-import { withRoom, type Lookup } from './lookup.js';
+import { copyPayload, withRoom, type Lookup, type Rows } from './lookup.js';
 
 function keyOf(
   layout: KeyLayout,
@@ -37,7 +37,7 @@ export class DirectLookup implements Lookup {
 /** 2^32 divided by the golden ratio: multiplying by it spreads a lane over the top bits. */
 export const HASH_MULTIPLIER = 0x9e3779b1 | 0;
 
-/** Open addressing with linear probing, at most half full. A slot is a row, then its key. */
+/** Open addressing with linear probing, at most half full. A slot is a row, its key, and its payload. */
 export class HashLookup implements Lookup {
   cells: Int32Array;
   /** A hash shifted right by this is a slot. */
@@ -47,10 +47,13 @@ export class HashLookup implements Lookup {
   readonly #mask: Int32Array;
   readonly #stride: number;
 
-  constructor(readonly layout: KeyLayout) {
+  constructor(
+    readonly layout: KeyLayout,
+    private readonly rows: Rows,
+  ) {
     this.#key = new Int32Array(layout.lanes);
     this.#mask = new Int32Array(layout.lanes);
-    this.#stride = layout.lanes + 1;
+    this.#stride = 1 + layout.lanes + layout.payloadLanes;
     this.cells = new Int32Array(8 * this.#stride);
   }
 
@@ -79,6 +82,7 @@ export class HashLookup implements Lookup {
     const slot = this.#probe(lanes, at);
     this.cells[slot] = row;
     for (let lane = 0; lane < this.layout.lanes; lane++) this.cells[slot + 1 + lane] = lanes[at + lane];
+    copyPayload(this.rows, row, this.layout.payloadLanes, this.cells, slot + 1 + this.layout.lanes);
   }
 
   insert(row: number, matches: readonly Match[]): void {

@@ -1,11 +1,20 @@
 import { allOnes } from '../ir/arithmetic.js';
 import { concatenate, totalWidth } from '../ir/expressions.js';
 import type { Expression } from '../ir/ir.js';
-import { laneCount, writeLanes } from '../ir/lanes.js';
+import { laneCount, totalLanes, writeLanes } from '../ir/lanes.js';
 import type { Match, Table } from '../ir/resources.js';
 
 /** Keys this narrow index an array directly. */
 const MAX_DIRECT_WIDTH = 16;
+
+/** Action data up to this size is copied next to its key, which saves a lookup one cache miss. */
+const MAX_PAYLOAD_LANES = 6;
+
+/** The lanes that one row takes in `TableState.data`: the index of its action, then the arguments. */
+export function strideOf({ actions, profile }: Table): number {
+  const sizes = actions.map(({ parameters }) => totalLanes(parameters.map(({ width }) => width)));
+  return 1 + Math.max(profile ? 1 : 0, ...sizes);
+}
 
 /** How a table's key lies in lanes: every masked field packed into one value, then each range field. */
 export class KeyLayout {
@@ -16,10 +25,13 @@ export class KeyLayout {
   readonly packedLanes: number;
   readonly ranges: { readonly key: number; readonly lane: number; readonly width: number }[] = [];
   readonly lanes: number;
+  /** How many lanes of each row's data the structure holds a copy of: all, or none. */
+  readonly payloadLanes: number;
   readonly #packed: number[] = [];
   readonly #widths: number[];
 
-  constructor({ keys }: Pick<Table, 'keys'>) {
+  constructor(table: Table) {
+    const { keys } = table;
     this.#widths = keys.map((key) => key.width);
     this.packedWidth = totalWidth(keys.filter((key) => key.matchKind !== 'range'));
     let lane = (this.packedLanes = laneCount(this.packedWidth));
@@ -32,6 +44,8 @@ export class KeyLayout {
     const inexact = keys.filter((key) => key.matchKind !== 'exact');
     this.prioritised = inexact.length > 1 || inexact.some((key) => key.matchKind !== 'lpm');
     this.structure = inexact.length > 0 ? 'tree' : this.packedWidth <= MAX_DIRECT_WIDTH ? 'direct' : 'hash';
+    const copies = this.structure !== 'direct' && !table.profile && strideOf(table) <= MAX_PAYLOAD_LANES;
+    this.payloadLanes = copies ? strideOf(table) : 0;
   }
 
   /** The values whose lanes, one after the other, are the key. */

@@ -8,6 +8,15 @@ export interface Lookup {
   find(key: Int32Array): number;
 }
 
+/** The owner of the rows' action data. */
+export interface Rows {
+  readonly data: Int32Array;
+}
+
+export function copyPayload({ data }: Rows, row: number, lanes: number, cells: Int32Array, at: number): void {
+  for (let lane = 0; lane < lanes; lane++) cells[at + lane] = data[row * lanes + lane];
+}
+
 /** The array itself if it is long enough, or else a copy with room to spare. */
 export function withRoom<T extends Int32Array | Float64Array>(array: T, length: number): T {
   if (length <= array.length) return array;

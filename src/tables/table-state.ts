@@ -1,10 +1,10 @@
-import { readAllLanes, totalLanes, writeLanes } from '../ir/lanes.js';
+import { readAllLanes, writeLanes } from '../ir/lanes.js';
 import type { ActionCall, Match, Table } from '../ir/resources.js';
 import { fail, plural } from '../syntax/diagnostics.js';
 import { placeOf, type Position, type SourceText } from '../syntax/source.js';
 import { EntryKeys } from './entry-keys.js';
 import { DirectLookup, HashLookup } from './exact.js';
-import { KeyLayout, prefixLength } from './key-layout.js';
+import { KeyLayout, prefixLength, strideOf } from './key-layout.js';
 import { withRoom, type Lookup } from './lookup.js';
 import type { ProfileState } from './profile-state.js';
 import { TreeLookup } from './tree.js';
@@ -65,7 +65,7 @@ export class TableState {
     readonly profile?: ProfileState,
   ) {
     this.layout = new KeyLayout(table);
-    this.lookup = new LOOKUPS[this.layout.structure](this.layout);
+    this.lookup = new LOOKUPS[this.layout.structure](this.layout, this);
     this.#keys = new EntryKeys(table.keys);
     this.#prefixKey = table.keys.findIndex((key) => key.matchKind === 'lpm');
     this.stride = strideOf(table);
@@ -137,6 +137,10 @@ export class TableState {
     this.#check(outcome);
     this.#release(row);
     this.#store(row, outcome);
+    // The lookup may hold a copy of the data.
+    const matches = this.#keys.matchesOf(row);
+    this.lookup.remove(row, matches);
+    this.lookup.insert(row, matches, this.#rank(matches, this.#keys.priorityOf(row)));
   }
 
   delete(row: number): void {
@@ -160,7 +164,7 @@ export class TableState {
     this.#uses.fill(Use.free);
     this.#lowestFree = this.#end = 1;
     this.#keys = new EntryKeys(this.table.keys);
-    this.lookup = new LOOKUPS[this.layout.structure](this.layout);
+    this.lookup = new LOOKUPS[this.layout.structure](this.layout, this);
   }
 
   /** Goes back to the program's own entries and default. */
@@ -312,15 +316,4 @@ export class TableState {
         at = writeLanes(data, at, parameters[index].width, outcome.arguments[index]);
     } else data.set('member' in outcome ? [MEMBER, outcome.member] : [GROUP, outcome.group], at);
   }
-}
-
-/** The lanes that one row takes in `TableState.data`. */
-export function strideOf({ actions, profile }: Table): number {
-  return (
-    1 +
-    Math.max(
-      profile ? 1 : 0,
-      ...actions.map(({ parameters }) => totalLanes(parameters.map(({ width }) => width))),
-    )
-  );
 }

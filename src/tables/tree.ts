@@ -2,19 +2,21 @@ import { laneCount } from '../ir/lanes.js';
 import type { Match } from '../ir/resources.js';
 import { chooseCut, mostTellingLane } from './cuts.js';
 import type { KeyLayout } from './key-layout.js';
-import { withRoom, type Lookup } from './lookup.js';
+import { copyPayload, withRoom, type Lookup, type Rows } from './lookup.js';
 
 /** The cells of an inner node. `rest` holds the entries that leave a bit of the cut open. */
 export const Node = { lane: 0, shift: 1, mask: 2, rest: 3, restPriority: 4, children: 5 } as const;
 /** The cells of a leaf. Its rules are in order, the winner first. */
 export const Leaf = { count: 0, capacity: 1, rules: 2 } as const;
-/** The cells of a rule. It ends with a pair for each lane, as `KeyLayout.encode` writes them. */
+/** The cells of a rule. Then comes a pair for each lane, as `KeyLayout.encode` writes them. */
 export const Rule = { priority: 0, row: 1, pairs: 2 } as const;
-/** A rule for a wide key ends with just its most telling lane. Only a key that passes it is compared whole. */
+/** A rule for a wide key has, in place of the pairs, its most telling lane. Only a key that passes it is compared whole. */
 export const Probe = { lane: 2, value: 3, mask: 4, size: 5 } as const;
 export const isProbed = ({ lanes }: KeyLayout): boolean => lanes > 6;
-export const ruleSizeOf = (layout: KeyLayout): number =>
+/** Where a rule's payload starts, after all of the above. */
+export const payloadOf = (layout: KeyLayout): number =>
   isProbed(layout) ? Probe.size : Rule.pairs + 2 * layout.lanes;
+export const ruleSizeOf = (layout: KeyLayout): number => payloadOf(layout) + layout.payloadLanes;
 /** The cell that refers to the root. A reference is 0 for nothing, a node's offset, or a leaf's negated. */
 export const ROOT = 0;
 export const MAX_DEPTH = 48;
@@ -44,7 +46,10 @@ export class TreeLookup implements Lookup {
   /** The bits that an entry fixes; of a range, those that its bounds share. */
   #masks = new Int32Array(0);
 
-  constructor(readonly layout: KeyLayout) {
+  constructor(
+    readonly layout: KeyLayout,
+    private readonly owner: Rows,
+  ) {
     this.#ruleSize = ruleSizeOf(layout);
   }
 
@@ -193,6 +198,7 @@ export class TreeLookup implements Lookup {
     const { lanes } = this.layout;
     cells[at + Rule.priority] = this.#priorities[row];
     cells[at + Rule.row] = row;
+    copyPayload(this.owner, row, this.layout.payloadLanes, cells, at + payloadOf(this.layout));
     if (isProbed(this.layout)) {
       const lane = mostTellingLane(this.firsts, this.#masks, row * lanes, lanes);
       cells[at + Probe.lane] = lane;

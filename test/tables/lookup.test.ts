@@ -112,6 +112,12 @@ test.each(SHAPES.map((shape) => [shape.join(' '), shape] as const))(
         for (const device of devices) device.table('t').delete(handle);
         taken.delete(identity);
       }
+      if (taken.size > 0 && random.below(3) === 0) {
+        const rule = random.pick([...taken.values()]);
+        rule.id = 2000 + step;
+        for (const device of devices)
+          device.table('t').modify(rule.handle, { action: 'mark', arguments: [rule.id] });
+      }
       const key = near();
       const winner = [...taken.values()]
         .filter((rule) => rule.matches(key))

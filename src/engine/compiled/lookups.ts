@@ -1,8 +1,19 @@
 /** Lookups in the structures of src/tables, written out for one shape of key. */
 import { laneCount } from '../../ir/lanes.js';
 import { HASH_MULTIPLIER } from '../../tables/exact.js';
-import type { KeyLayout } from '../../tables/key-layout.js';
-import { isProbed, Leaf, MAX_DEPTH, Node, Probe, ROOT, Rule, ruleSizeOf } from '../../tables/tree.js';
+import type { Table } from '../../ir/resources.js';
+import { strideOf, type KeyLayout } from '../../tables/key-layout.js';
+import {
+  isProbed,
+  Leaf,
+  MAX_DEPTH,
+  Node,
+  payloadOf,
+  Probe,
+  ROOT,
+  Rule,
+  ruleSizeOf,
+} from '../../tables/tree.js';
 import { biased, laneWidth } from './bits.js';
 import type { Lanes, Module } from './writer.js';
 
@@ -11,24 +22,45 @@ const wideKeys: Int32Array[] = [];
 /** One array for each length, so that tables of one shape share one function. */
 const wideKey = (lanes: number): Int32Array => (wideKeys[lanes] ??= new Int32Array(lanes));
 
-/** JavaScript for the row that `key` finds in `lookup`. */
-export function lookupCode(module: Module, layout: KeyLayout, lookup: string, key: Lanes): string {
-  if (layout.structure === 'direct')
-    return `${module.define('({ cells }, key) { return key < cells.length ? cells[key] : 0; }')}(${lookup}, ${key[0] ?? 0})`;
+/** JavaScript that looks `key` up in `table`. It declares `row`, and `data` and `base` for where the action lies. */
+export function lookupCode(
+  module: Module,
+  table: Table,
+  layout: KeyLayout,
+  key: Lanes,
+  hash: string,
+): string {
   const names = key.map((_, lane) => `k${lane}`);
-  const body = layout.structure === 'hash' ? hashLookup(names) : treeLookup(module, layout, names);
-  return `${module.define(`(lookup, ${names.join(', ')}) {${body}}`)}(${[lookup, ...key].join(', ')})`;
+  const search = (body: string): string =>
+    `${module.define(`(lookup, ${names.join(', ')}) {${body}}`)}(table.lookup, ${key.join(', ')})`;
+  const byRow = table.profile
+    ? `base = table.resolve(row, ${hash}), data = table.memberData`
+    : `base = row * ${strideOf(table)}, data = table.data`;
+  if (table.keys.length === 0) return `const row = 0, ${byRow};`;
+  if (layout.structure === 'direct') {
+    return `const key = ${key[0] ?? 0}, { cells } = table.lookup, row = key < cells.length ? cells[key] : 0, ${byRow};`;
+  }
+  const [found, row, payload] =
+    layout.structure === 'hash'
+      ? [search(hashLookup(layout, names)), 'cells[found]', 1 + layout.lanes]
+      : [
+          search(treeLookup(module, layout, names)),
+          `found === 0 ? 0 : cells[found + ${Rule.row}]`,
+          payloadOf(layout),
+        ];
+  const inPlace = `base = row === 0 ? 0 : found + ${payload}, data = row === 0 ? table.data : cells`;
+  return `const found = ${found}, { cells } = table.lookup, row = ${row}, ${layout.payloadLanes > 0 ? inPlace : byRow};`;
 }
 
-function hashLookup(key: readonly string[]): string {
-  const stride = key.length + 1;
+/** Gives the key's slot, or an empty one. */
+function hashLookup({ payloadLanes }: KeyLayout, key: readonly string[]): string {
+  const stride = 1 + key.length + payloadLanes;
   return `
     const cells = lookup.cells;
     let hash = 0;
     ${key.map((lane) => `hash = Math.imul(hash ^ hash >>> 15 ^ ${lane}, ${HASH_MULTIPLIER});`).join('\n')}
     for (let slot = (hash >>> lookup.shift) * ${stride}; ; ) {
-      const row = cells[slot];
-      if (row === 0 || ${key.map((lane, index) => `cells[slot + ${index + 1}] === ${lane}`).join(' && ')}) return row;
+      if (cells[slot] === 0 || ${key.map((lane, index) => `cells[slot + ${index + 1}] === ${lane}`).join(' && ')}) return slot;
       slot += ${stride};
       if (slot === cells.length) slot = 0;
     }`;
@@ -94,6 +126,7 @@ function keyAccess(
   };
 }
 
+/** Gives the rule that wins, or 0. */
 function treeLookup(module: Module, layout: KeyLayout, key: readonly string[]): string {
   const pending = module.constant(pendingNodes);
   const { prologue, lane, matches } = keyAccess(module, layout, key);
@@ -111,8 +144,8 @@ function treeLookup(module: Module, layout: KeyLayout, key: readonly string[]): 
       if (at !== 0) {
         for (let rule = ${Leaf.rules} - at, left = cells[${Leaf.count} - at]; left > 0; left--, rule += ${ruleSizeOf(layout)}) {
           if (!(${matches})) continue;
-          const priority = cells[rule + ${Rule.priority}], row = cells[rule + ${Rule.row}];
-          if (priority > best || (priority === best && row < found)) { found = row; best = priority; }
+          const priority = cells[rule + ${Rule.priority}];
+          if (priority > best || (priority === best && cells[rule + ${Rule.row}] < cells[found + ${Rule.row}])) { found = rule; best = priority; }
           break;
         }
       }
