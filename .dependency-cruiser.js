@@ -38,7 +38,12 @@ export default {
       { path: '^src/(tables|externs|engine|resources)/' },
       { path: '^src/semantics/' },
     ),
-    forbid('programs-use-the-public-api', { path: '^programs/' }, { path: '^src/', pathNot: '^src/index' }),
+    // programs/experiment.ts is the contract between the experiments and the command that reports them.
+    forbid(
+      'programs-use-the-public-api',
+      { path: '^programs/', pathNot: '^programs/experiment' },
+      { path: '^src/', pathNot: '^src/index' },
+    ),
     forbid(
       'only-the-command-touches-the-system',
       { pathNot: '^src/(cli/|files)' },

@@ -54,6 +54,6 @@ const readBy = (read: (text: string) => unknown): z.ZodType<string> =>
     }
   });
 
-export const ipSchema = readBy(toIp);
+const ipSchema = readBy(toIp);
 export const macSchema = readBy(toMac);
 export const prefixSchema = readBy((text) => toPrefix(text, 32));

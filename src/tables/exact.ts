@@ -12,17 +12,25 @@ function keyOf(
   return key;
 }
 
-/** An array with a cell for every key up to the highest. */
+/** An array with a slot for every key up to the highest. A slot is a row and its payload. */
 export class DirectLookup implements Lookup {
   cells = new Int32Array(16);
   readonly #key = new Int32Array(1);
   readonly #mask = new Int32Array(1);
 
-  constructor(readonly layout: KeyLayout) {}
+  readonly #stride: number;
+
+  constructor(
+    readonly layout: KeyLayout,
+    private readonly rows: Rows,
+  ) {
+    this.#stride = 1 + layout.payloadLanes;
+  }
 
   insert(row: number, matches: readonly Match[]): void {
-    const [key] = keyOf(this.layout, matches, this.#key, this.#mask);
-    (this.cells = withRoom(this.cells, key + 1))[key] = row;
+    const slot = keyOf(this.layout, matches, this.#key, this.#mask)[0] * this.#stride;
+    (this.cells = withRoom(this.cells, slot + this.#stride))[slot] = row;
+    copyPayload(this.rows, row, this.layout.payloadLanes, this.cells, slot + 1);
   }
 
   remove(_row: number, matches: readonly Match[]): void {
@@ -30,7 +38,7 @@ export class DirectLookup implements Lookup {
   }
 
   find(key: Int32Array): number {
-    return this.cells[this.layout.lanes > 0 ? key[0] : 0] ?? 0;
+    return this.cells[this.layout.lanes > 0 ? key[0] * this.#stride : 0] ?? 0;
   }
 }
 

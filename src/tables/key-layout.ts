@@ -44,7 +44,7 @@ export class KeyLayout {
     const inexact = keys.filter((key) => key.matchKind !== 'exact');
     this.prioritised = inexact.length > 1 || inexact.some((key) => key.matchKind !== 'lpm');
     this.structure = inexact.length > 0 ? 'tree' : this.packedWidth <= MAX_DIRECT_WIDTH ? 'direct' : 'hash';
-    const copies = this.structure !== 'direct' && !table.profile && strideOf(table) <= MAX_PAYLOAD_LANES;
+    const copies = !table.profile && strideOf(table) <= MAX_PAYLOAD_LANES;
     this.payloadLanes = copies ? strideOf(table) : 0;
   }
 

@@ -9,10 +9,10 @@ export const lowBits = (width: number): number => (width >= 32 ? -1 : 2 ** width
 export const masked = (code: string, width: number): string =>
   width >= 32 || code === '0' ? code : `(${code} & ${lowBits(width)})`;
 
-export const shiftLeft = (code: string, by: number): string =>
+const shiftLeft = (code: string, by: number): string =>
   by === 0 || code === '0' ? code : `(${code} << ${by})`;
 
-export const shiftRight = (code: string, by: number): string =>
+const shiftRight = (code: string, by: number): string =>
   by === 0 || code === '0' ? code : `(${code} >>> ${by})`;
 
 export function or(parts: readonly string[]): string {
@@ -53,7 +53,7 @@ export function sliceLanes(w: Writer, lanes: Lanes, total: number, low: number, 
 }
 
 /** Up to 32 bits of a DataView, `offset` bits after byte `base`. It reads no byte that holds none of them. */
-export function loadBits(view: string, base: string, offset: number, width: number): string {
+function loadBits(view: string, base: string, offset: number, width: number): string {
   const first = offset >> 3;
   const count = Math.ceil((offset + width) / 8) - first;
   const spare = 8 * (first + count) - offset - width;

@@ -10,10 +10,7 @@ import { Module } from './writer.js';
 const MAX_SEPARATE_ZEROS = 48;
 
 /** `maxCost` is the size at which a function is cut up. */
-export function generate(
-  { pipeline, layout }: Machine,
-  maxCost?: number,
-): { source: string; constants: unknown[] } {
+function generate({ pipeline, layout }: Machine, maxCost?: number): { source: string; constants: unknown[] } {
   const usage = new Usage(pipeline);
   const module = new Module(usage);
   const outliner = new Outliner(usage, maxCost);

@@ -13,7 +13,7 @@ function reverseWithinBytes(word: number): number {
  * A CRC of up to 32 bits that takes a big-endian word in each step ("slicing by four"). The remainder is kept
  * at the top of a word; if the input is reflected, so is each of the remainder's bytes.
  */
-export class WordwiseCrc {
+class WordwiseCrc {
   /** Entry `256 * n + byte` is the remainder of that byte followed by n zero bytes. */
   readonly table = new Int32Array(1024);
   readonly initial: number;

@@ -37,17 +37,19 @@ export function lookupCode(
     ? `base = table.resolve(row, ${hash}), data = table.memberData`
     : `base = row * ${strideOf(table)}, data = table.data`;
   if (table.keys.length === 0) return `const row = 0, ${byRow};`;
-  if (layout.structure === 'direct') {
-    return `const key = ${key[0] ?? 0}, { cells } = table.lookup, row = key < cells.length ? cells[key] : 0, ${byRow};`;
-  }
-  const [found, row, payload] =
-    layout.structure === 'hash'
-      ? [search(hashLookup(layout, names)), 'cells[found]', 1 + layout.lanes]
-      : [
-          search(treeLookup(module, layout, names)),
-          `found === 0 ? 0 : cells[found + ${Rule.row}]`,
-          payloadOf(layout),
-        ];
+  const [found, row, payload] = {
+    direct: () => [
+      `${key[0] ?? 0} * ${1 + layout.payloadLanes}`,
+      'found < cells.length ? cells[found] : 0',
+      1,
+    ],
+    hash: () => [search(hashLookup(layout, names)), 'cells[found]', 1 + layout.lanes],
+    tree: () => [
+      search(treeLookup(module, layout, names)),
+      `found === 0 ? 0 : cells[found + ${Rule.row}]`,
+      payloadOf(layout),
+    ],
+  }[layout.structure]();
   const inPlace = `base = row === 0 ? 0 : found + ${payload}, data = row === 0 ? table.data : cells`;
   return `const found = ${found}, { cells } = table.lookup, row = ${row}, ${layout.payloadLanes > 0 ? inPlace : byRow};`;
 }

@@ -95,7 +95,7 @@ function throughHash(variable: Variable, value: Expression, at: Position): Expre
 }
 
 /** The values that variables have after an effect. */
-export function valuesAfter({ writes }: Effect): Map<Variable, Expression> {
+function valuesAfter({ writes }: Effect): Map<Variable, Expression> {
   const values = new Map<Variable, Expression>();
   for (const { target, value } of writes) {
     const { variable, low, width } = target;
@@ -132,7 +132,7 @@ export function inSequence(first: Effect, then: Effect): Effect {
   };
 }
 
-export const operandsOfAccess = ({ index, inputs, stored }: Access): Expression[] =>
+const operandsOfAccess = ({ index, inputs, stored }: Access): Expression[] =>
   [index, ...inputs, stored].filter((value) => value !== undefined);
 
 /** What an effect reads through the crossbar, and what its ALUs read. */
