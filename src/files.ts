@@ -16,7 +16,8 @@ export function readBytes(path: string): Buffer {
 
 /** "no such file or directory", without Node's code and call. */
 export function describeSystemError(error: unknown): string {
-  const { message } = error as Error;
+  const { message, code } = error as NodeJS.ErrnoException;
+  if (code === 'EISDIR') return 'it is a folder';
   return /^[A-Z]+: ([^,]+)/.exec(message)?.[1] ?? message;
 }
 

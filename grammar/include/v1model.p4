@@ -33,6 +33,15 @@ struct standard_metadata_t {
     bit<1>  checksum_error;
     error   parser_error;
     bit<3>  priority;
+
+    // Other copies of this file have these too. They exist only in a program that uses one.
+    @p4emu_on_demand("it is the number of the packet's queue, as in bmv2") bit<5> qid;
+    @p4emu_on_demand("it does nothing; call mark_to_drop") bit<1> drop;
+    @p4emu_on_demand("it does nothing") bit<16> recirculate_port;
+    @p4emu_on_demand("it does nothing, and clone does not set it") bit<32> clone_spec;
+    @p4emu_on_demand("it does nothing, and digest does not set it") bit<32> lf_field_list;
+    @p4emu_on_demand("it does nothing, and resubmit does not set it") bit<32> resubmit_flag;
+    @p4emu_on_demand("it does nothing, and recirculate does not set it") bit<32> recirculate_flag;
 }
 
 enum CounterType { packets, bytes, packets_and_bytes }
@@ -128,7 +137,7 @@ extern Checksum16 {
 }
 
 parser Parser<H, M>(packet_in b, out H parsedHdr, inout M meta, inout standard_metadata_t standard_metadata);
-control VerifyChecksum<H, M>(inout H hdr, inout M meta);
+control VerifyChecksum<H, M>(@p4emu_may_be_in inout H hdr, inout M meta);
 control Ingress<H, M>(inout H hdr, inout M meta, inout standard_metadata_t standard_metadata);
 control Egress<H, M>(inout H hdr, inout M meta, inout standard_metadata_t standard_metadata);
 control ComputeChecksum<H, M>(inout H hdr, inout M meta);

@@ -1,6 +1,7 @@
 /** Reads STF, the test format of p4c, with the meaning that its bmv2 runner (bmv2stf.py) gives it. */
 import { allOnes } from '../ir/arithmetic.js';
 import { MAX_PRIORITY, type ActionCall, type Match, type Table, type TableKey } from '../ir/resources.js';
+import { requireText } from '../syntax/decode.js';
 import { fail, suggest } from '../syntax/diagnostics.js';
 import type { Position, SourceText } from '../syntax/source.js';
 import type { TableState } from '../tables/table-state.js';
@@ -178,6 +179,7 @@ function readPacket(line: Line, plane: ControlPlane, isPattern: boolean): Expect
 
 /** Runs the statements in order. */
 export function playStf(source: SourceText, plane: ControlPlane, player: StfPlayer): LoadResult {
+  requireText(source, 'an STF test');
   const reading = new Reading();
   let afterCommand = false;
   for (const line of linesOf(source, COMMENT)) {

@@ -4,6 +4,11 @@ import { textAt } from '../syntax/source.js';
 
 type Annotations = { readonly annotations: readonly Ast.Annotation[] };
 
+/** Marks a field of a bundled struct that exists only in a program that uses one. Its text says what it does. */
+export const ON_DEMAND = 'p4emu_on_demand';
+/** Marks an `inout` parameter of a bundled block type that was once `in`. */
+export const MAY_BE_IN = 'p4emu_may_be_in';
+
 export const annotationOf = ({ annotations }: Annotations, name: string): Ast.Annotation | undefined =>
   annotations.find((annotation) => annotation.name === name);
 

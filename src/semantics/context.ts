@@ -107,7 +107,13 @@ export class Session {
   #depth = 0;
   #exhausted = false;
 
-  constructor(readonly rules: Rules) {}
+  /** The program uses an on-demand field, so it must be checked again with them. */
+  wantsOnDemandFields = false;
+
+  constructor(
+    readonly rules: Rules,
+    readonly hasOnDemandFields: boolean,
+  ) {}
 
   warn(message: string, at: Position, hint?: string): void {
     if (this.warnings.size >= LIMITS.diagnostics) return;

@@ -40,6 +40,7 @@ type CoreCall = Pick<ExternCall, 'result' | 'at'> & { arguments: readonly Value[
 const word = (value: number): Expression => constant(value, 32);
 const toBytes = (bitCount: Expression): Expression => binary('>>', bitCount, word(3));
 const hasVarbit = (type: Type): boolean => containsType(type, (part) => part.kind === 'varbit');
+const isFlexible = (type: Type): boolean => type.kind === 'header' && !!type.flexible;
 
 function requireBytes(cx: Context, bytes: Expression, at: Position): void {
   rejectUnless(cx, compare('>=', BYTES_REMAINING, bytes), 'PacketTooShort', at);
@@ -52,8 +53,12 @@ function requireWholeBytes(cx: Context, bitCount: Expression, at: Position): voi
 /** Only a program that is run must have headers of whole bytes; the language allows others. */
 function fixedBytes(cx: Context, type: Type, at: Position): number {
   const width = wireWidth(type, 'empty');
-  if (width % 8 !== 0 && cx.session.library && !('flexible' in type && type.flexible))
-    fail(`${describe(type)} has ${width} bits, which is not a whole number of bytes`, at, 'add padding');
+  const { library } = cx.session;
+  if (width % 8 !== 0 && library && !isFlexible(type)) {
+    const message = `${describe(type)} has ${width} bits, which is not a whole number of bytes`;
+    if (!library.padsHeaders || hasVarbit(type)) fail(message, at, 'add padding');
+    cx.session.warn(message, at, "it is padded at its end, which today's p4c does not do");
+  }
   return Math.ceil(width / 8);
 }
 
@@ -128,7 +133,7 @@ function emit(cx: Context, value: Value, at: Position): void {
   if (!headerOf(value)) store(cx.code, (source = newVariable(cx.code, type, type.name, true)), value, at);
   const header = headerOf(source)!;
   const padding = header.fields.find((field) => field.name === PADDING)?.variable;
-  if (padding)
+  if (padding && isFlexible(type))
     cx.code.when(read(header.valid), at, () => cx.code.assign(read(padding), constant(0, padding.width), at));
   cx.code.emit({ kind: 'emit', header, at });
 }

@@ -1,11 +1,11 @@
 import type * as Ast from '../syntax/ast.js';
 import { fail } from '../syntax/diagnostics.js';
-import { placeOf } from '../syntax/source.js';
-import { annotationOf } from './annotations.js';
+import { placeOf, textAt } from '../syntax/source.js';
+import { annotationOf, textOf } from './annotations.js';
 import { declareBlock } from './blocks.js';
 import { checkAnnotations } from './check-annotations.js';
 import type { Callable, Context } from './context.js';
-import { evaluateAs } from './conversions.js';
+import { coerce, evaluateAs } from './conversions.js';
 import {
   declareAggregate,
   declareBlockType,
@@ -19,6 +19,7 @@ import { bind } from './generics.js';
 import { nameOfCallable, writeCallable } from './inline.js';
 import { declareInstance } from './instances.js';
 import { containsType, hasNoLeaves } from './layout.js';
+import { evaluateAssigned } from './operators.js';
 import { declareValueSet } from './parsers.js';
 import { resolveSignature, resolveStorable, resolveType } from './resolve-type.js';
 import { alwaysReturns } from './statements.js';
@@ -79,7 +80,14 @@ function declareVariable(cx: Context, { type: ref, name, initializer, at }: Ast.
   const value = newVariable(cx.code, resolveStorable(cx, ref), name.text);
   cx.session.spend(0, name.at);
   if (initializer)
-    cx.session.attempt(() => store(cx.code, value, evaluateAs(cx, initializer, value.type), at));
+    cx.session.attempt(() =>
+      store(
+        cx.code,
+        value,
+        coerce(cx, evaluateAssigned(cx, initializer, value.type), value.type, initializer.at),
+        at,
+      ),
+    );
   else cx.code.clear(value.leaves, at);
   cx.scope.declare(name, { kind: 'value', value });
 }
@@ -104,6 +112,9 @@ function checkActionParameters({ parameters }: Signature): void {
   });
 }
 
+const meaningOf = ({ parameters, body }: Ast.Callable): string =>
+  [...parameters, body!].map(({ at }) => textAt(at)).join();
+
 function checkAction(cx: Context, action: Callable): void {
   const { declaration, signature } = action;
   const { text, at } = declaration.name;
@@ -115,11 +126,17 @@ function checkAction(cx: Context, action: Callable): void {
   const name = nameOfCallable(action);
   const other = cx.session.actionNames.get(name);
   if (other && name !== 'NoAction' && (annotationOf(other, 'name') || annotationOf(declaration, 'name'))) {
-    fail(
+    const complaint = [
       `two actions have the control-plane name '${name}'`,
       annotationOf(declaration, 'name')?.at ?? at,
       `the other is on line ${placeOf(other.name.at).line}`,
-    );
+    ] as const;
+    // A program that p4c converted from P4_14 has a copy of a shared action for each use.
+    const isCopy =
+      [other, declaration].every((each) => textOf(each, 'name') === `.${name}`) &&
+      meaningOf(other) === meaningOf(declaration);
+    if (isCopy) cx.session.warn(...complaint);
+    else fail(...complaint);
   }
   cx.session.actionNames.set(name, declaration);
 }

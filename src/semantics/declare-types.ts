@@ -2,7 +2,7 @@ import { allOnes } from '../ir/arithmetic.js';
 import { constant, valueOf } from '../ir/expressions.js';
 import type * as Ast from '../syntax/ast.js';
 import { fail } from '../syntax/diagnostics.js';
-import { annotationOf } from './annotations.js';
+import { annotationOf, ON_DEMAND } from './annotations.js';
 import { checkAnnotations } from './check-annotations.js';
 import type { Context } from './context.js';
 import { coerce } from './conversions.js';
@@ -34,12 +34,17 @@ export function declareAggregate(cx: Context, node: Ast.Aggregate): Type {
     node.fields.map((field) => field.name),
     'field',
   );
-  const fields = node.fields.map((field) => {
-    const type = resolveType(inner, field.type);
-    checkFieldType(node.kind, type, field.type.at);
-    checkAnnotations(cx, field);
-    return { name: field.name.text, type, annotations: field.annotations };
-  });
+  const withheld = cx.session.hasOnDemandFields
+    ? []
+    : node.fields.filter((field) => annotationOf(field, ON_DEMAND));
+  const fields = node.fields
+    .filter((field) => !withheld.includes(field))
+    .map((field) => {
+      const type = resolveType(inner, field.type);
+      checkFieldType(node.kind, type, field.type.at);
+      checkAnnotations(cx, field);
+      return { name: field.name.text, type, annotations: field.annotations };
+    });
   const flexible =
     [node, ...node.fields].some((each) => annotationOf(each, 'flexible')) ||
     fields.some(({ type }) => type.kind === 'struct' && type.flexible);
@@ -50,6 +55,7 @@ export function declareAggregate(cx: Context, node: Ast.Aggregate): Type {
     typeArguments: typeParameters,
     fields,
     flexible,
+    withheld: withheld.map((field) => field.name.text),
   };
   return defineType(cx, node.name, checkedSize(type, node.name.at));
 }

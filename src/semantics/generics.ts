@@ -1,9 +1,11 @@
 /** Substitution and unification of type variables. */
+import { annotationOf, MAY_BE_IN } from './annotations.js';
 import {
   isAggregate,
   isBlock,
   type BlockType,
   type ExternType,
+  type Parameter,
   type Signature,
   type Type,
   type TypeVariable,
@@ -85,6 +87,8 @@ export function unify(pattern: Type, actual: Type, bindings: Bindings): boolean 
   }
 }
 
+const mayBeIn = ({ annotations = [] }: Parameter): boolean => !!annotationOf({ annotations }, MAY_BE_IN);
+
 /** A parser or control has a parser or control type when its parameters agree. */
 function unifyBlocks(pattern: BlockType, actual: BlockType, bindings: Bindings): boolean {
   if (!pattern.definition.apply || !actual.definition.apply) return false;
@@ -98,7 +102,8 @@ function unifyBlocks(pattern: BlockType, actual: BlockType, bindings: Bindings):
   const matched = wanted.every((parameter) => {
     const candidate = given.at(next);
     const fits =
-      candidate?.direction === parameter.direction &&
+      candidate !== undefined &&
+      (candidate.direction === parameter.direction || (candidate.direction === 'in' && mayBeIn(parameter))) &&
       (open.has(candidate.type) || unify(parameter.type, candidate.type, bindings));
     if (fits) next++;
     return fits || parameter.optional || (!candidate && parameter.initializer !== undefined);

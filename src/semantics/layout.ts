@@ -8,7 +8,7 @@ import type { Header, HeaderField, Variable } from '../ir/ir.js';
 import type { Field, Type } from './types.js';
 
 const PLAIN_ENUM_WIDTH = 32;
-/** The last field of a `@flexible` header. It is not one of the leaves. */
+/** The last field of a header that does not end on a byte. It is not one of the leaves. */
 export const PADDING = '$padding';
 const BOOL_LABELS = new Map([
   ['false', 0n],
@@ -112,7 +112,7 @@ export function allocate(code: Builder, type: Type, name: string, temporary: boo
       const own: HeaderField[] = [];
       for (const each of part.fields) visit(each.type, pathTo(path, each.name), own, each.name);
       const spare = -totalWidth(own.filter((each) => !each.length).map((each) => each.variable)) & 7;
-      const padding = part.flexible && spare > 0 ? [code.temporary(spare, pathTo(path, PADDING))] : [];
+      const padding = spare > 0 ? [code.temporary(spare, pathTo(path, PADDING))] : [];
       own.push(...padding.map((variable) => ({ name: PADDING, variable })));
       const origin = code.temporary(32, `${path}.$origin`);
       const header: Header = { name: path, typeName: part.name, valid, fields: own, origin, siblings: [] };

@@ -20,6 +20,8 @@ export interface ExternCall {
 }
 
 export interface ExternLibrary {
+  /** A header that does not end on a byte is padded, and is no error. */
+  readonly padsHeaders?: boolean;
   /** Called once for each instance of an extern. */
   declare(instance: Instance): void;
   /** Emits the IR of a call. Throws for one that the architecture does not have. */

@@ -4,13 +4,14 @@ import type { Expression } from '../ir/ir.js';
 import type * as Ast from '../syntax/ast.js';
 import { fail, suggest } from '../syntax/diagnostics.js';
 import type { Position } from '../syntax/source.js';
+import { ON_DEMAND, textOf } from './annotations.js';
 import type { Context } from './context.js';
 import { asNumber, evaluateLocalNumber, localNumber } from './conversions.js';
 import { signedLeafOf } from './integers.js';
 import { isSigned, leafWidths, partsOf, scalarWidth } from './layout.js';
 import { rejectUnless } from './reject.js';
 import { checkedWidth } from './resolve-type.js';
-import { bits, describe, isObject, type StackType, type Type } from './types.js';
+import { bits, describe, isObject, type AggregateType, type StackType, type Type } from './types.js';
 import { allParts, fieldOf, knownNumber, partOf, scalar, type Value } from './values.js';
 
 /** The type that an expression names, as `Colour` does in `Colour.red`. */
@@ -36,6 +37,7 @@ export function evaluateMember(
   const whole = cx.evaluate(base);
   if (whole.type.kind === 'stack')
     return stackMember(cx, whole, whole.type, name) ?? missing(whole.type, STACK_MEMBERS);
+  if (whole.type.kind === 'struct') noteOnDemandField(cx, whole.type, name);
   return (
     fieldOf(whole, name.text) ??
     missing(
@@ -43,6 +45,14 @@ export function evaluateMember(
       partsOf(whole.type).map((part) => part.name),
     )
   );
+}
+
+function noteOnDemandField({ session }: Context, type: AggregateType, { text, at }: Ast.Name): void {
+  if (type.withheld?.includes(text)) session.wantsOnDemandFields = true;
+  if (!session.hasOnDemandFields) return;
+  const { annotations = [] } = type.fields.find((field) => field.name === text) ?? {};
+  const effect = textOf({ annotations }, ON_DEMAND);
+  if (effect) session.warn(`today's ${type.name} has no field '${text}'`, at, effect);
 }
 
 const STACK_MEMBERS = ['size', 'next', 'last', 'lastIndex', 'nextIndex'];

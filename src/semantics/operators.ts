@@ -2,6 +2,7 @@
 import { allOf, binary, choose, compare, constant, FALSE, not, TRUE } from '../ir/expressions.js';
 import type { BinaryOperator, Comparison, Expression } from '../ir/ir.js';
 import { LIMITS } from '../limits.js';
+import type * as Ast from '../syntax/ast.js';
 import { fail, plural } from '../syntax/diagnostics.js';
 import type { Position } from '../syntax/source.js';
 import type { Context } from './context.js';
@@ -10,7 +11,7 @@ import { sameType } from './generics.js';
 import { calculateIntegers, compareIntegers } from './integers.js';
 import { partsOf } from './layout.js';
 import { checkedWidth } from './resolve-type.js';
-import { bits, describe, isObject, STRING } from './types.js';
+import { bits, describe, isObject, STRING, type Type } from './types.js';
 import { allParts, boolean, fieldOf, integer, knownNumber, leafOf, scalar, type Value } from './values.js';
 
 export function applyUnary(operator: string, operand: Value, at: Position): Value {
@@ -114,6 +115,25 @@ function shift(cx: Context, operator: '<<' | '>>', left: Value, count: Value, at
     binary(operator, left.leaves[0], leafOf(count, at), type.signed),
     left.compileTime && count.compileTime,
   );
+}
+
+/** Older p4c gave the number in `x = 1 << n` the type of `x`. */
+export function evaluateAssigned(cx: Context, node: Ast.Expression, target: Type): Value {
+  if (
+    node.kind !== 'binary' ||
+    node.operator !== '<<' ||
+    node.left.kind !== 'integer' ||
+    target.kind !== 'bits'
+  )
+    return cx.evaluate(node);
+  const [left, count] = [cx.evaluate(node.left), cx.evaluate(node.right)];
+  if (left.type.kind !== 'int' || count.compileTime) return applyBinary(cx, '<<', left, count, node.at);
+  cx.session.warn(
+    "today's p4c needs a width on this number",
+    node.left.at,
+    `it is taken as ${describe(target)}`,
+  );
+  return applyBinary(cx, '<<', coerce(cx, left, target, node.left.at), count, node.at);
 }
 
 function join(left: Value, right: Value, at: Position): Value {

@@ -29,6 +29,14 @@ function withinStack<T>(at: Position, walk: () => T): T {
   }
 }
 
+function checkAll(declarations: readonly Ast.Declaration[], hasOnDemandFields = false): Context {
+  const session = new Session({ evaluate, execute, declare }, hasOnDemandFields);
+  const escape = { label: session.code.label('exit'), error: session.code.temporary(32) };
+  const top = new Context(session, { scope: new Scope(), region: 'top', prefix: '', escape });
+  for (const declaration of declarations) withinStack(declaration.at, () => top.declare(declaration));
+  return session.wantsOnDemandFields ? checkAll(declarations, true) : top;
+}
+
 export class CheckedProgram {
   /** The instance named `main`, if there is one. */
   readonly main?: Instance;
@@ -42,10 +50,8 @@ export class CheckedProgram {
     options: PreprocessorOptions,
   ) {
     const declarations = (this.declarations = readProgram(source, options, this.#preprocessorWarnings));
-    const session = new Session({ evaluate, execute, declare });
-    const escape = { label: session.code.label('exit'), error: session.code.temporary(32) };
-    const top = (this.#top = new Context(session, { scope: new Scope(), region: 'top', prefix: '', escape }));
-    for (const declaration of declarations) withinStack(declaration.at, () => top.declare(declaration));
+    const top = (this.#top = checkAll(declarations));
+    const { session } = top;
     if (session.errors.size > 0) throw new InputError([...session.errors.values()]);
 
     const [main] = top.scope.lookUp('main');

@@ -104,10 +104,13 @@ export function resolveParameters(cx: Context, parameters: readonly Ast.Paramete
     'parameter',
   );
   return parameters.map((node) => {
-    const { direction, initializer, annotations, at } = node;
+    const { initializer, annotations, at } = node;
     const type = resolveType(cx, node.type);
     if (type.kind === 'void' || type.kind === 'dontCare')
       fail(`a parameter cannot have type ${describe(type)}`, node.type.at);
+    const isOutdated = node.direction === 'in' && type.kind === 'extern';
+    if (isOutdated) cx.session.warn("today's p4c allows no direction on an extern", at, "remove 'in'");
+    const direction = isOutdated ? 'none' : node.direction;
     if (direction !== 'none' && !takesDirection(type))
       fail(`a parameter of type ${describe(type)} cannot have a direction`, at);
     const optional = annotationOf(node, 'optional') !== undefined;

@@ -8,7 +8,7 @@ import { checkAnnotations } from './check-annotations.js';
 import type { Context } from './context.js';
 import { coerce, evaluateAs, evaluateCondition } from './conversions.js';
 import { executeFor, executeForIn } from './loops.js';
-import { applyBinary } from './operators.js';
+import { evaluateAssigned, applyBinary } from './operators.js';
 import { evaluateInOrder } from './order.js';
 import { executeSwitch } from './switch.js';
 import { describe } from './types.js';
@@ -109,12 +109,13 @@ function executeIf(cx: Context, node: Ast.StatementOf<'if'>): void {
 function assign(cx: Context, { target, operator, value, at }: Ast.StatementOf<'assign'>): void {
   if (target.kind === 'dontCare' && !operator) return void cx.evaluate(value);
   // Only a compound assignment needs the target's value from before the right side's effects.
-  const [left, right] = operator
-    ? evaluateInOrder(cx, [target, value])
-    : [target, value].map((side) => cx.evaluate(side)).map((place) => ({ place, value: place }));
-  requireWritable(left.place, target.at);
-  const result = operator ? applyBinary(cx, operator, left.value, right.value, at) : right.value;
-  store(cx.code, left.place, coerce(cx, result, left.place.type, value.at), at);
+  const [left, right] = operator ? evaluateInOrder(cx, [target, value]) : [];
+  const place = left?.place ?? cx.evaluate(target);
+  requireWritable(place, target.at);
+  const result = operator
+    ? applyBinary(cx, operator, left.value, right.value, at)
+    : evaluateAssigned(cx, value, place.type);
+  store(cx.code, place, coerce(cx, result, place.type, value.at), at);
 }
 
 function executeReturn(cx: Context, { value, at }: Ast.StatementOf<'return'>): void {

@@ -56,6 +56,8 @@ export interface AggregateType extends Declared<object> {
   readonly fields: readonly Field[];
   /** It or a part of it is marked `@flexible`: as a header, it is padded at its end to whole bytes. */
   readonly flexible?: boolean;
+  /** The names of its on-demand fields, while they are left out. */
+  readonly withheld?: readonly string[];
 }
 
 export interface ExternType extends Declared<{

@@ -1,4 +1,5 @@
 /** From a file's bytes to its text, whatever editor saved it. */
+import { fail } from './diagnostics.js';
 
 const SAMPLE_BYTES = 4096;
 
@@ -30,3 +31,19 @@ export const normalizeText = (text: string): string => text.replace(/^\ufeff/, '
 
 /** Takes UTF-8, UTF-16 in either byte order, and Latin-1. */
 export const decodeText = (bytes: Uint8Array): string => normalizeText(decode(bytes));
+
+/** The magic numbers of pcap and pcapng, as they read once they are decoded as text. */
+const CAPTURE = /^(?:\xd4\xc3\xb2\xa1|\xa1\xb2\xc3\xd4|M<\xb2\xa1|\xa1\xb2<M|\n{3}[^]{3,4}(?:M<\+.|.\+<M))/;
+
+const CONTROL = /(?!\s)\p{Cc}/u;
+/** A text file may hold a few, which its reader points at. */
+const STRAY_CONTROLS = 16;
+
+/** `wanted` is what the file was given as, such as "a P4 program". */
+export function requireText({ name, text }: { name: string; text: string }, wanted: string): void {
+  if (CAPTURE.test(text))
+    fail(`${name} is a packet capture, not ${wanted}`, undefined, 'a capture goes after -i');
+  const sample = text.slice(0, SAMPLE_BYTES);
+  if (sample.includes('\0') && sample.split(CONTROL).length > STRAY_CONTROLS)
+    fail(`${name} is a binary file, not ${wanted}`);
+}

@@ -21,6 +21,8 @@ export function diagnostic(
   at?: Position,
   hint?: string,
 ): Diagnostic {
+  // A message may quote the user's text.
+  message = message.replace(/(?![\n\t])\p{Cc}/gu, '\ufffd');
   if (!at) return { severity, message, hint, text: `${severity}: ${message}${hint ? `\n  ${hint}` : ''}` };
   const file = at.source.name;
   const { line, column, lineText } = at.source.locate(at.offset);

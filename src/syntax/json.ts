@@ -1,11 +1,13 @@
 /** Reads JSON that people write, and points at what is wrong with it. */
 import { parseTree, printParseErrorCode, type Node, type ParseError } from 'jsonc-parser/lib/esm/main.js';
 
+import { requireText } from './decode.js';
 import { fail } from './diagnostics.js';
 import type { SourceText } from './source.js';
 
 /** Comments and trailing commas are allowed. */
 export function parseJson(source: SourceText): Node {
+  requireText(source, 'JSON');
   const errors: ParseError[] = [];
   let root: Node | undefined;
   try {

@@ -96,7 +96,7 @@ export function preprocess(main: SourceText, options: PreprocessorOptions, warni
     else if (directive.text === 'include') include(directive, rest, depth);
     else if (directive.text === 'error') fail(`#error ${spell(rest)}`, directive);
     else if (directive.text === 'warning') warnings.push(diagnostic('warning', spell(rest), directive));
-    else if (directive.text !== 'pragma') fail(`unknown directive #${directive.text}`, directive);
+    else if (directive.text !== 'pragma') warnings.push(unknownDirective(directive));
     else if (rest[0]?.text === 'once') includedOnce.add(directive.source.name);
   }
 
@@ -129,6 +129,17 @@ export function preprocess(main: SourceText, options: PreprocessorOptions, warni
   readFile(main, 0);
   return output;
 }
+
+const DIRECTIVES = ['include', 'define', 'undef', 'ifdef', 'ifndef', 'elif', 'else', 'endif', 'pragma'];
+
+/** p4c skips such a line, so some programs use `#` for comments. */
+const unknownDirective = (directive: Token): Diagnostic =>
+  diagnostic(
+    'warning',
+    `unknown directive #${directive.text}, so this line is ignored`,
+    directive,
+    suggest(directive.text, DIRECTIVES),
+  );
 
 function bundled(name: string): SourceText | undefined {
   return Object.hasOwn(BUNDLED_INCLUDES, name)

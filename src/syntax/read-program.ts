@@ -1,19 +1,16 @@
 /** From a source to its declarations, with a plain word for files that are not P4_16 at all. */
 import type { Declaration } from './ast.js';
+import { requireText } from './decode.js';
 import { fail, InputError, type Diagnostic } from './diagnostics.js';
 import { tokenize, type Token } from './lexer.js';
 import { parse } from './parser.js';
 import { preprocess, type PreprocessorOptions } from './preprocessor.js';
 import type { SourceText } from './source.js';
 
-/** The magic numbers of pcap and pcapng, as they read once they are decoded as text. */
-const CAPTURE = /^(?:\xd4\xc3\xb2\xa1|\xa1\xb2\xc3\xd4|M<\xb2\xa1|\xa1\xb2<M|\n{3}[^]{3,4}(?:M<\+.|.\+<M))/;
-
 function refuseOtherFormats({ name, text }: SourceText): void {
   const refuse = (what: string, hint?: string): never =>
     fail(`${name} is ${what}, not a P4 program`, undefined, hint);
-  if (CAPTURE.test(text)) refuse('a packet capture', 'name the program first, and the capture after -i');
-  if (text.slice(0, 1024).includes('\0')) refuse('a binary file');
+  requireText({ name, text }, 'a P4 program');
   if (!/^\s*\{\s*"/.test(text)) return;
   if (text.includes('"header_types"'))
     refuse('the JSON that p4c writes for bmv2', 'p4emu runs the .p4 source itself');

@@ -1,5 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { compile, Switch } from '../../src/index.js';
+import { v1 } from '../support.js';
 import { loaded, refusal } from './support.js';
 
 describe('CLI text', () => {
@@ -284,4 +286,13 @@ test('a mutated file gives a result or a diagnostic with a position', () => {
     { seed: 1, numRuns: 500 },
   );
   expect(verdicts.size).toBe(2);
+});
+
+test('a capture or another binary file is named as such', () => {
+  const device = new Switch(compile(v1({})));
+  expect(() => device.loadFile('pcaps/mrc.pcap')).toThrow(
+    'pcaps/mrc.pcap is a packet capture, not a file of entries',
+  );
+  expect(() => device.load('\x7fELF' + '\0'.repeat(20))).toThrow('entries is a binary file');
+  expect(() => device.load('\x1b[2J')).toThrow("no command named '\ufffd[2J'");
 });

@@ -53,7 +53,10 @@ test.each<[Parts | string, string]>([
   [{ ingress: 'hdr.h.a = hdr.h.b == 1 ? 1 : 2;' }, "neither side of '?:' has a width"],
   [{ ingress: 'hdr.h.a[8:1] = 0;' }, 'bit 8 is outside bit<8>'],
   [{ ingress: 'switch (hdr.h.a) { 1: {} 1: {} }' }, 'this label appears twice'],
-  [{ fields: 'bit<7> a;' }, 'h_t has 7 bits, which is not a whole number of bytes'],
+  [
+    { headers: 'v_t v;', types: 'header v_t { bit<7> a; varbit<8> b; }' },
+    'v_t has 7 bits, which is not a whole number of bytes',
+  ],
   [table('hdr.h.a + 1: exact'), 'this key has no name that the control plane could use'],
   [
     table('hdr.h.a: exact', 'entries = { 1: a; 1: a; }'),

@@ -77,7 +77,7 @@ test.each([
     decodeText(Buffer.from('0a0d0d0a1c0000004d3c2b1a01000000ffffffffffffffff1c000000', 'hex')),
     't.p4 is a packet capture, not a P4 program',
   ],
-  ['\x7fELF\x02\0\0', 't.p4 is a binary file, not a P4 program'],
+  ['\x7fELF\x02' + '\0'.repeat(16), 't.p4 is a binary file, not a P4 program'],
 ])('says what %j is', (text, message) => expect(errorsOf(text)).toEqual([message]));
 
 test('arithmetic groups as it does in JavaScript', () => {

@@ -60,6 +60,8 @@ interface DirectMeter {
 }
 
 export class V1Externs implements ExternLibrary {
+  /** As p4c did for bmv2 until 2018. */
+  readonly padsHeaders = true;
   readonly requestSites: RequestSite[] = [];
   readonly checksumUpdates: ChecksumUpdate[] = [];
   readonly #code: Builder;

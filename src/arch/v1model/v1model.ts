@@ -37,6 +37,8 @@ function lower(program: CheckedProgram, { arguments: given, at }: Instance) {
   const blocks = [...given.values()].flatMap((argument) => argument.instance ?? []);
   if (blocks.length !== 6) fail('this V1Switch is not the one of v1model.p4', at);
   const [parser, verify, ingress, egress, update, deparser] = blocks;
+  const [verified] = program.parametersOf(verify);
+  if (verified.direction === 'in') program.warn("today's p4c needs this parameter to be inout", verified.at);
   // Traces and messages use the names that ingress gives its parameters.
   const names = program.parametersOf(ingress).map((parameter) => parameter.name);
   const [headers, metadata, standard] = program
