@@ -6,6 +6,7 @@ import { diagnostic, fail, suggest, type Diagnostic } from '../../syntax/diagnos
 import { JsonFile, type JsonPath } from '../../syntax/json-file.js';
 import { macSchema, prefixSchema, rateSchema, timeSchema } from '../quantities.js';
 import { MICROSECOND, MILLISECOND } from '../units.js';
+import { withAddressesAndPorts } from './early-tutorial.js';
 import { applyHostCommand } from './host-commands.js';
 import { causedAt, type HostPlan, type LinkPlan, type SwitchPlan, type Topology } from './topology.js';
 
@@ -106,7 +107,7 @@ function linksOf(file: JsonFile, { links, hosts, switches }: Tutorial): LinkPlan
 }
 
 export function readTutorial(file: JsonFile): Topology {
-  const tutorial = file.check(schema);
+  const tutorial = file.check(schema, withAddressesAndPorts(file));
   const warnings: Diagnostic[] = [];
   const hosts = Object.entries(tutorial.hosts).map(([name, { ip, mac, commands }]) => {
     const host: HostPlan = { name, ip, mac, routes: [], neighbours: [], at: file.at(['hosts', name]) };
