@@ -46,7 +46,7 @@ class RuntimeJson {
     private readonly source: SourceText,
     private readonly plane: ControlPlane,
   ) {
-    this.#focus = parseJson(source);
+    this.#focus = parseJson(source, { hasLazyItems: true });
   }
 
   load(): LoadResult {
@@ -195,10 +195,10 @@ class RuntimeJson {
   /** The tutorials ignore a name that they do not know, so one that is not `known` only gets a warning. */
   #object(node: Node, known?: readonly string[]): Properties {
     this.#expect(node, 'object', 'an object');
-    const properties: Properties = new Map(
-      node.children!.map((each) => [each.children![0].value as string, each]),
-    );
-    for (const [name, property] of properties) {
+    const properties: Properties = new Map();
+    for (const property of node.children!) {
+      const name = property.children![0].value as string;
+      properties.set(name, property);
       if (!known || known.includes(name) || REMARK.test(name)) continue;
       this.#focus = property.children![0];
       this.#reading.warn(`'${name}' means nothing here, so it is ignored`, this.#at, suggest(name, known));

@@ -67,7 +67,9 @@ export function preprocess(main: SourceText, options: PreprocessorOptions, warni
     }
     if (++includes > LIMITS.includes)
       fail(`the program includes more than ${plural(LIMITS.includes, 'file')}`, at);
-    const source = options.include?.(name, directive.source, quoted !== undefined) ?? bundled(name);
+    const source =
+      options.include?.(name, directive.source, quoted !== undefined) ??
+      bundled(name.replace(INSTALLED_FOLDER, ''));
     if (!source) {
       const near = suggest(name, Object.keys(BUNDLED_INCLUDES));
       fail(`cannot find '${name}'`, at, near?.startsWith('did') ? near : 'name its folder with -I');
@@ -140,6 +142,9 @@ const unknownDirective = (directive: Token): Diagnostic =>
     directive,
     suggest(directive.text, DIRECTIVES),
   );
+
+/** Where p4c keeps its own include files, which some programs name by their whole path. */
+const INSTALLED_FOLDER = /^.*\/p4include\//;
 
 function bundled(name: string): SourceText | undefined {
   return Object.hasOwn(BUNDLED_INCLUDES, name)

@@ -102,6 +102,21 @@ describe("the tutorials' topology.json", () => {
     expect(warnings.map(({ message }) => message)).toEqual(['this command is not run']);
   });
 
+  test('the early form, and an empty name for a file of entries', () => {
+    const early = { hosts: ['h2'], switches: { s1: { runtime_json: '' } }, links: [['s1', 'h2']] };
+    expect(readTutorial(file(early))).toMatchObject({
+      switches: [{ entries: [] }],
+      hosts: [{ ip: '10.0.1.2/24', routes: [{ gateway: '10.0.2.254' }] }],
+      links: [{ nodes: ['h2', 's1'], ports: [0, 1] }],
+    });
+  });
+
+  test('a source may lie beside its compiled form', () => {
+    const switches = { s1: { program: 'programs/tutorial/tutorial.json' } };
+    const [{ program }] = readTutorial(file({ hosts: {}, switches, links: [] })).switches;
+    expect(program?.path).toBe('programs/tutorial/tutorial.p4');
+  });
+
   test('refuses a switch without its port', () => {
     expect(() => read([['h1', 's1']])).toThrow("write 's1-p1'");
   });

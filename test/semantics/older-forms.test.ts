@@ -60,6 +60,10 @@ test.each([
   expect([...new Set(compile(source).warnings.map(({ message }) => message))]).toEqual([warning]);
 });
 
+test("an include from p4c's own folder needs no p4c", () => {
+  expect(sent(v1({}).replace('<v1model.p4>', '"/no/share/p4c/p4include/v1model.p4"'), '03ff')).toBe('03ff');
+});
+
 test('the lost fields start at zero in each packet', () => {
   const ingress = 'std.resubmit_flag = std.resubmit_flag + 1; hdr.h.a = (bit<8>) std.resubmit_flag;';
   expect(outputs({ ingress }, ['0000', '0000'])).toEqual(['0 0100', '0 0100']);

@@ -36,6 +36,12 @@ export function readTopology(name: string): Topology {
   const keys = Object.keys(file.value ?? {});
   if (keys.includes('topology')) return readP4App(file);
   if (keys.includes('switches') || keys.includes('hosts')) return readTutorial(file);
+  if (keys.includes('targets') && keys.includes('program'))
+    fail(
+      "this is a manifest of p4lang's p4app, whose hosts run scripts",
+      file.at(['targets']),
+      'list its links in a file, and give --program and --entries',
+    );
   fail(
     'this JSON is no topology',
     file.at([]),

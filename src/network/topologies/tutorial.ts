@@ -1,9 +1,11 @@
 /** The topology.json of the P4 tutorials, as their run_exercise.py reads it. */
 import { basename, dirname, isAbsolute, join } from 'node:path';
+import { findNodeAtLocation } from 'jsonc-parser/lib/esm/main.js';
 import { z } from 'zod';
 import { isFile, readSource } from '../../files.js';
 import { diagnostic, fail, suggest, type Diagnostic } from '../../syntax/diagnostics.js';
-import { JsonFile, type JsonPath } from '../../syntax/json-file.js';
+import type { JsonFile, JsonPath } from '../../syntax/json-file.js';
+import { parseJson } from '../../syntax/json.js';
 import { macSchema, prefixSchema, rateSchema, timeSchema } from '../quantities.js';
 import { MICROSECOND, MILLISECOND } from '../units.js';
 import { withAddressesAndPorts } from './early-tutorial.js';
@@ -48,17 +50,23 @@ type Tutorial = z.infer<typeof schema>;
 
 const inFolder = (folder: string, path: string): string => (isAbsolute(path) ? path : join(folder, path));
 
-/** The Makefile compiles NAME.p4 of the exercise folder to build/NAME.json. */
-const sourceOf = (compiled: string): string =>
-  compiled.endsWith('.json') ? `${basename(compiled, '.json')}.p4` : compiled;
+/** The Makefile compiles NAME.p4 of the exercise folder to build/NAME.json; p4c alone puts it beside its source. */
+function sourceOf(folder: string, compiled: string): string {
+  if (!compiled.endsWith('.json')) return inFolder(folder, compiled);
+  const beside = compiled.replace(/json$/, 'p4');
+  const paths = [basename(beside), beside].map((path) => inFolder(folder, path));
+  return paths.find(isFile) ?? paths[0];
+}
 
 /** Paths count from the exercise folder, which is the file's own, one above it, or the present one. */
 function exerciseFolder(path: string, { switches }: Tutorial): string {
-  const named = Object.values(switches).flatMap(({ runtime_json, cli_input, program }) =>
-    [runtime_json, cli_input, program && sourceOf(program)].flatMap((file) => file ?? []),
-  );
+  const namedIn = (folder: string): string[] =>
+    Object.values(switches).flatMap(({ runtime_json, cli_input, program }) => [
+      ...[runtime_json, cli_input].flatMap((file) => (file ? inFolder(folder, file) : [])),
+      ...(program ? [sourceOf(folder, program)] : []),
+    ]);
   const folders = ['.', '..', '../..'].map((up) => join(dirname(path), up)).concat('.');
-  const found = folders.map((folder) => named.filter((file) => isFile(inFolder(folder, file))).length);
+  const found = folders.map((folder) => namedIn(folder).filter(isFile).length);
   return folders[found.indexOf(Math.max(...found))];
 }
 
@@ -67,7 +75,7 @@ function switchesOf(file: JsonFile, tutorial: Tutorial): SwitchPlan[] {
   return Object.entries(tutorial.switches).map(([name, settings]) => {
     const at = (...path: JsonPath): ReturnType<JsonFile['at']> => file.at(['switches', name, ...path]);
     const entries = (['cli_input', 'runtime_json'] as const).flatMap((key) =>
-      settings[key] === undefined ? [] : { path: inFolder(folder, settings[key]), at: at(key) },
+      settings[key] ? { path: inFolder(folder, settings[key]), at: at(key) } : [],
     );
     const plan = {
       name,
@@ -79,15 +87,18 @@ function switchesOf(file: JsonFile, tutorial: Tutorial): SwitchPlan[] {
     if (settings.program !== undefined)
       return {
         ...plan,
-        program: { path: inFolder(folder, sourceOf(settings.program)), at: at('program'), isOwn: true },
+        program: { path: sourceOf(folder, settings.program), at: at('program'), isOwn: true },
       };
-    const runtime = settings.runtime_json === undefined ? undefined : entries.at(-1)!;
+    const runtime = settings.runtime_json && entries.at(-1)!;
     if (!runtime) return plan;
-    const entriesFile = new JsonFile(causedAt(runtime.at, () => readSource(runtime.path)));
-    const compiled = entriesFile.check(z.object({ bmv2_json: z.string().optional() })).bmv2_json;
-    if (compiled === undefined) return plan;
-    const path = inFolder(folder, sourceOf(compiled));
-    return { ...plan, program: { path, at: entriesFile.at(['bmv2_json']), isOwn: false } };
+    const source = causedAt(runtime.at, () => readSource(runtime.path));
+    const compiled = findNodeAtLocation(parseJson(source, { hasLazyItems: true }), ['bmv2_json']);
+    if (compiled?.type !== 'string') return plan;
+    const { value, offset, length } = compiled;
+    return {
+      ...plan,
+      program: { path: sourceOf(folder, value), at: { source, offset, length }, isOwn: false },
+    };
   });
 }
 
