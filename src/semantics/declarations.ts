@@ -1,7 +1,7 @@
 import type * as Ast from '../syntax/ast.js';
 import { fail } from '../syntax/diagnostics.js';
 import { placeOf, textAt } from '../syntax/source.js';
-import { annotationOf, textOf } from './annotations.js';
+import { annotationOf } from './annotations.js';
 import { declareBlock } from './blocks.js';
 import { checkAnnotations } from './check-annotations.js';
 import type { Callable, Context } from './context.js';
@@ -112,8 +112,14 @@ function checkActionParameters({ parameters }: Signature): void {
   });
 }
 
-const meaningOf = ({ parameters, body }: Ast.Callable): string =>
-  [...parameters, body!].map(({ at }) => textAt(at)).join();
+/** A program that p4c converted from P4_14 has copies of a shared action, declared as `x`, `x_0` and so on. */
+function areCopies(actions: readonly Ast.Callable[], name: string): boolean {
+  const local = name.slice(name.lastIndexOf('.') + 1);
+  const signatures = actions.map(({ parameters }) => parameters.map(({ at }) => textAt(at)).join());
+  const isNamedSo = ({ name: { text } }: Ast.Callable): boolean =>
+    text === local || text.replace(/_\d+$/, '') === local;
+  return actions.every(isNamedSo) && new Set(signatures).size === 1;
+}
 
 function checkAction(cx: Context, action: Callable): void {
   const { declaration, signature } = action;
@@ -131,11 +137,7 @@ function checkAction(cx: Context, action: Callable): void {
       annotationOf(declaration, 'name')?.at ?? at,
       `the other is on line ${placeOf(other.name.at).line}`,
     ] as const;
-    // A program that p4c converted from P4_14 has a copy of a shared action for each use.
-    const isCopy =
-      [other, declaration].every((each) => textOf(each, 'name') === `.${name}`) &&
-      meaningOf(other) === meaningOf(declaration);
-    if (isCopy) cx.session.warn(...complaint);
+    if (areCopies([other, declaration], name)) cx.session.warn(...complaint);
     else fail(...complaint);
   }
   cx.session.actionNames.set(name, declaration);

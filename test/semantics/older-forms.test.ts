@@ -77,7 +77,7 @@ test('copies of an action share its name, and different actions cannot', () => {
   const entries = 'table_add t set 3 => 4\ntable_add u set 4 => 5';
   const parts = { locals: copies, ingress: 't.apply(); u.apply();' };
   expect(outputs(parts, ['03ff'], (device) => device.load(entries))).toEqual(['0 0305']);
-  expect(errorsOf({ ...parts, locals: copies.replace('hdr.h.b = b', 'hdr.h.a = b') })).toEqual([
+  expect(errorsOf({ ...parts, locals: copies.replaceAll('set_0', 'other') })).toEqual([
     "two actions have the control-plane name 'set'",
   ]);
 });
