@@ -110,7 +110,9 @@ function frontEnd(): Table {
 }
 
 async function inOwnProcess<T>(suite: string, which: string | number): Promise<T> {
-  const child = fork(here('case.ts'), [suite, String(which)], { stdio: ['ignore', 'ignore', 'inherit', 'ipc'] });
+  const child = fork(here('case.ts'), [suite, String(which)], {
+    stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
+  });
   const exit = once(child, 'exit');
   const [result] = await Promise.race([once(child, 'message'), exit]);
   if ((await exit)[0] !== 0) throw new Error(`case ${which} of ${suite} failed`);
@@ -127,7 +129,14 @@ async function network(): Promise<Table> {
   const rows = [];
   for (const name of Object.keys(NETWORK_WORKLOADS)) {
     const result = await inOwnProcess<NetworkResult>('network', name);
-    rows.push([name, result.hosts, result.hopsPerSecond, result.barePacketsPerSecond, result.share.toFixed(2), Math.round(result.megabytes)]);
+    rows.push([
+      name,
+      result.hosts,
+      result.hopsPerSecond,
+      result.barePacketsPerSecond,
+      result.share.toFixed(2),
+      Math.round(result.megabytes),
+    ]);
   }
   const columns = ['traffic', 'hosts', 'hops a second', 'packets a second, one switch', 'share', 'peak MB'];
   return { title: 'router.p4 on a fat tree of 320 switches', columns, rows };

@@ -78,8 +78,9 @@ export class Switch {
 
   constructor(
     readonly program: Program,
-    { engine = 'compiled', seed = 0, priorityQueues = 1, clock = new Clock() }: SwitchOptions = {},
+    options: SwitchOptions = {},
   ) {
+    const { engine = 'compiled', seed = 0, priorityQueues = 1, clock = new Clock() } = options;
     if (!Object.hasOwn(ENGINES, engine))
       fail(`no engine named '${engine}'`, undefined, suggest(engine, Object.keys(ENGINES)));
     const room = { buffer: PacketBuffer.ofSize(0), at: 0 };

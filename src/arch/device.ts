@@ -1,3 +1,4 @@
+import { scoutFor, type Scout } from '../engine/compiled/scout.js';
 import type { Engine, Machine, PacketBuffer } from '../engine/machine.js';
 import type { Clock } from '../externs/clock.js';
 import { COMMON_OPERATIONS } from '../externs/operations.js';
@@ -10,6 +11,7 @@ export class Device {
   readonly state: SwitchState;
   readonly chassis: Chassis;
   readonly datapath: Datapath;
+  #scout?: { made: Scout | undefined };
 
   constructor(
     build: Build,
@@ -27,6 +29,11 @@ export class Device {
       build.portCount,
     );
     this.datapath = build.createDatapath(this.chassis);
+  }
+
+  /** Made when it is first asked for, to suit the tables as they are then. */
+  get scout(): Scout | undefined {
+    return (this.#scout ??= { made: scoutFor(this.chassis.machine, this.state) }).made;
   }
 
   /** The packet arrives at the clock's present time. */

@@ -1,10 +1,13 @@
 import type { Datapath } from '../arch/architecture.js';
+import { SCOUT_BATCH, type Scout } from '../engine/compiled/scout.js';
 import type { Clock } from '../externs/clock.js';
 import { LIMITS } from '../limits.js';
 import { FRACTION_AT, LENGTH_AT, ORIGINAL_LENGTH_AT, PcapReader, RECORD_HEADER_BYTES } from './pcap.js';
 import type { PcapSink } from './pcap-sink.js';
 import { NANOSECONDS_PER_SECOND, type CaptureReader } from './reader.js';
 import type { ByteWindow } from './window.js';
+
+const scouted = new Int32Array(SCOUT_BATCH);
 
 interface Input {
   readonly reader: CaptureReader;
@@ -37,7 +40,7 @@ export class Replay {
 
   constructor(
     readers: readonly CaptureReader[],
-    private readonly receiver: Datapath,
+    private readonly receiver: Datapath & { readonly scout?: Scout },
     private readonly clock: Clock,
     private readonly sink: PcapSink,
   ) {
@@ -87,6 +90,7 @@ export class Replay {
   #sprint(reader: CaptureReader, limit: number): number {
     const { clock, sink, receiver } = this;
     if (!(reader instanceof PcapReader && reader.native && reader.fineTime === sink.nanosecond)) return 0;
+    const { scout } = receiver;
     const { window, port } = reader;
     const { buffer, end } = window;
     const { view } = buffer;
@@ -97,6 +101,7 @@ export class Replay {
     let { at } = window;
     let played = 0;
     for (; played < limit && at + RECORD_HEADER_BYTES <= end; played++) {
+      if (scout && played % SCOUT_BATCH === 0) this.#scoutAhead(scout, view, at, end);
       const start = at + RECORD_HEADER_BYTES;
       const length = view.getInt32(at + LENGTH_AT, true);
       if (length < 0 || length > maxLength || length > end - start) break;
@@ -119,6 +124,16 @@ export class Replay {
     window.at = at;
     reader.count += played;
     return played;
+  }
+
+  /** Shows the scout the next records, which are not checked yet. */
+  #scoutAhead(scout: Scout, view: DataView, from: number, end: number): void {
+    let count = 0;
+    for (let at = from; count < SCOUT_BATCH && at + RECORD_HEADER_BYTES <= end; count++) {
+      scouted[count] = at + RECORD_HEADER_BYTES;
+      at += RECORD_HEADER_BYTES + view.getUint16(at + LENGTH_AT, true);
+    }
+    scout(view, scouted, count);
   }
 
   /** Finds the first packet of each input, and sets the clock by the earliest. */

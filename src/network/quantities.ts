@@ -1,7 +1,7 @@
 /** Times, rates and addresses as files spell them. */
 import { z } from 'zod';
 import { InputError } from '../syntax/diagnostics.js';
-import { toIp, toMac, toPrefix } from './addresses.js';
+import { toMac, toPrefix } from './addresses.js';
 import { MICROSECOND, MILLISECOND, SECOND } from './units.js';
 
 const TIME_UNITS: [RegExp, number][] = [
@@ -54,6 +54,5 @@ const readBy = (read: (text: string) => unknown): z.ZodType<string> =>
     }
   });
 
-const ipSchema = readBy(toIp);
 export const macSchema = readBy(toMac);
 export const prefixSchema = readBy((text) => toPrefix(text, 32));

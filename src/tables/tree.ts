@@ -21,6 +21,7 @@ export const ruleSizeOf = (layout: KeyLayout): number => payloadOf(layout) + lay
 export const ROOT = 0;
 export const MAX_DEPTH = 48;
 
+/** A leaf is split past this many rules. */
 const LEAF_SIZE = 4;
 const pending = new Int32Array(MAX_DEPTH + 1);
 

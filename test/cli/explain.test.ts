@@ -30,9 +30,8 @@ const linesOf = (text: string) =>
     .map((line) => JSON.parse(line));
 
 test('--trace prints each step beside its source line', () => {
-  expect(
-    `\n${run(['--trace', '--trace-packets', '1,3']).stdout.split('\n\npackets in')[0]}`,
-  ).toMatchInlineSnapshot(`
+  expect(`\n${run(['--trace', '--trace-packets', '1,3']).stdout.split('\n\npackets in')[0]}`)
+    .toMatchInlineSnapshot(`
     "
     packet 1 (60 bytes on port 1, 10.0.1.1 → 10.0.2.2): sent on port 2
       router.p4:20   parser Parse

@@ -8,9 +8,8 @@ test('prints resources and routines', () => {
     'action set(bit<8> v) { meta.b = v; exit; } table t { key = { hdr.h.a: exact; } actions = { set; } size = 4; }';
   const ingress = 'if (hdr.h.a[3:0] > 1) t.apply(); else meta.b = (hdr.h.a + 1) * 2;';
   const { resources, routines } = compile(v1({ meta: 'bit<8> b;', locals, ingress })).build.pipeline;
-  expect(
-    printIr({ resources, routines: routines.filter(({ name }) => name === 'ingress') }),
-  ).toMatchInlineSnapshot(`
+  expect(printIr({ resources, routines: routines.filter(({ name }) => name === 'ingress') }))
+    .toMatchInlineSnapshot(`
     "table I.t[4] (bit<8> hdr.h.a: exact)
 
     routine ingress {

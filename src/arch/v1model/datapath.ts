@@ -35,6 +35,7 @@ const CLOCK_FIELDS = [
   'deq_qdepth',
 ] as const;
 
+/** Each routine is called from a place of its own, and not through a helper, so that V8 can call it directly. */
 export class V1Datapath implements Datapath {
   readonly #frame: Int32Array;
   /** Where each standard field and request lies in the frame. */
@@ -72,14 +73,10 @@ export class V1Datapath implements Datapath {
   }
 
   #arrive(port: number): void {
-    this.#run(RESET);
+    this.chassis.steps[RESET](this.chassis.state);
     this.#frame[this.#at.ingress_port] = this.#frame[this.#at.arrivalPort] = port;
     if (this.#watchesClock) this.#stamp(this.#at.ingress_global_timestamp);
     this.#ingress();
-  }
-
-  #run(routine: number): void {
-    this.chassis.steps[routine](this.chassis.state);
   }
 
   #stamp(lane: number): void {
@@ -96,7 +93,7 @@ export class V1Datapath implements Datapath {
   #restart(reset: number, request: number, instanceType: number): void {
     const frame = this.#frame;
     const lanes = this.#fieldLists[request - 1];
-    this.#run(reset);
+    this.chassis.steps[reset](this.chassis.state);
     for (let index = 0; index < lanes.length; index++) frame[lanes[index]] = this.#original[lanes[index]];
     frame[this.#at.instance_type] = instanceType;
   }
@@ -107,8 +104,8 @@ export class V1Datapath implements Datapath {
     const frame = this.#frame;
     const at = this.#at;
     frame[at.packet_length] = machine.end - machine.start;
-    this.#run(PARSER);
-    this.#run(INGRESS);
+    chassis.steps[PARSER](chassis.state);
+    chassis.steps[INGRESS](chassis.state);
     if (frame[at.clone] !== 0) this.#clone(InstanceType.ingressClone);
     if (frame[at.resubmit] !== 0) return this.#resubmit();
     if (frame[at.mcast_grp] !== 0) {
@@ -188,11 +185,11 @@ export class V1Datapath implements Datapath {
     const frame = this.#frame;
     const at = this.#at;
     machine.cursor = machine.start;
-    this.#run(RESET);
+    this.chassis.steps[RESET](this.chassis.state);
     frame[at.ingress_port] = frame[at.arrivalPort];
     frame[at.instance_type] = InstanceType.ingressClone;
     frame[at.packet_length] = machine.end - machine.start;
-    this.#run(PARSER);
+    this.chassis.steps[PARSER](this.chassis.state);
   }
 
   #sendToSession({ port, group, maxLength = NO_LIMIT }: MirrorSession, site: Position): void {
@@ -226,7 +223,7 @@ export class V1Datapath implements Datapath {
     frame[at.egress_port] = port;
     frame[at.egress_spec] = 0;
     frame[at.packet_length] = chassis.machine.end - chassis.machine.start + frame[at.growth];
-    this.#run(EGRESS);
+    chassis.steps[EGRESS](chassis.state);
     if (frame[at.clone] !== 0) this.#clone(InstanceType.egressClone);
     if (frame[at.egress_spec] === DROP_PORT) return chassis.drop('egress');
     const deparse = chassis.steps[DEPARSER];

@@ -10,7 +10,8 @@ import { Module } from './writer.js';
 const MAX_SEPARATE_ZEROS = 48;
 
 /** `maxCost` is the size at which a function is cut up. */
-function generate({ pipeline, layout }: Machine, maxCost?: number): { source: string; constants: unknown[] } {
+function generate(machine: Machine, maxCost?: number): Step[] {
+  const { pipeline, layout } = machine;
   const usage = new Usage(pipeline);
   const module = new Module(usage);
   const outliner = new Outliner(usage, maxCost);
@@ -24,22 +25,12 @@ function generate({ pipeline, layout }: Machine, maxCost?: number): { source: st
         : scratch.map((lane) => `${lane} = 0;`).join(' ');
     return new FunctionWriter(module, storage, outliner.outlined).define(body, body, prologue);
   });
-  // V8 folds what a function reads from constants of its closure, if there is only one such closure.
-  const source = [
-    "'use strict';",
-    'const m = machine, f = m.frame, lanes = m.lanes;',
-    ...module.constants.map((_, index) => `const c${index} = constants[${index}];`),
-    ...module.functions,
-    `return [${steps.join(', ')}];`,
-  ].join('\n');
-  return { source, constants: module.constants };
+  return module.instantiate(machine, steps);
 }
 
 export const engineWith =
   (maxCost?: number): Engine =>
-  (machine) => {
-    const { source, constants } = generate(machine, maxCost);
-    return new Function('machine', 'constants', source)(machine, constants) as Step[];
-  };
+  (machine) =>
+    generate(machine, maxCost);
 
 export const compiledEngine = engineWith();

@@ -54,30 +54,52 @@ export function lookupCode(
   return `const found = ${found}, { cells } = table.lookup, row = ${row}, ${layout.payloadLanes > 0 ? inPlace : byRow};`;
 }
 
+/** Needs a variable `hash` that starts at 0. */
+function homeSlot({ lanes, payloadLanes }: KeyLayout, key: Lanes): string {
+  const steps = key.map((lane) => `hash = Math.imul(hash ^ hash >>> 15 ^ ${lane}, ${HASH_MULTIPLIER})`);
+  return `(${steps.join(', ')}, hash >>> lookup.shift) * ${1 + lanes + payloadLanes}`;
+}
+
+/** Picks the key's lane by a variable `lane`. */
+const laneOf = (key: Lanes): string =>
+  key.reduceRight((rest, each, index) => (rest ? `lane === ${index} ? ${each} : ${rest}` : each), '') || '0';
+
+const childOf = (lane: string): string =>
+  `at + ${Node.children} + ((${lane}) >> cells[at + ${Node.shift}] & cells[at + ${Node.mask}])`;
+
+/** Declares `cell`: where a lookup makes its first read far from the last one's. It takes no branch on the key. */
+export function firstCellCode(layout: KeyLayout, key: Lanes): string {
+  if (layout.structure === 'direct') return `const cell = ${key[0] ?? 0} * ${1 + layout.payloadLanes};`;
+  if (layout.structure === 'hash') return `let hash = 0; const cell = ${homeSlot(layout, key)};`;
+  return `const at = cells[${ROOT}]; if (at <= 0) break;
+    const lane = cells[at + ${Node.lane}], cell = ${childOf(laneOf(key))};`;
+}
+
 /** Gives the key's slot, or an empty one. */
-function hashLookup({ payloadLanes }: KeyLayout, key: readonly string[]): string {
-  const stride = 1 + key.length + payloadLanes;
+function hashLookup(layout: KeyLayout, key: readonly string[]): string {
+  const stride = 1 + key.length + layout.payloadLanes;
   return `
     const cells = lookup.cells;
     let hash = 0;
-    ${key.map((lane) => `hash = Math.imul(hash ^ hash >>> 15 ^ ${lane}, ${HASH_MULTIPLIER});`).join('\n')}
-    for (let slot = (hash >>> lookup.shift) * ${stride}; ; ) {
+    for (let slot = ${homeSlot(layout, key)}; ; ) {
       if (cells[slot] === 0 || ${key.map((lane, index) => `cells[slot + ${index + 1}] === ${lane}`).join(' && ')}) return slot;
       slot += ${stride};
       if (slot === cells.length) slot = 0;
     }`;
 }
 
-/** Whether the key matches an entry, whose pairs `cell` gives. */
-function entryMatches(
-  { packedLanes, ranges }: KeyLayout,
-  key: readonly string[],
-  cell: (lane: number, second: number) => string,
-): string {
-  const masks = key
-    .slice(0, packedLanes)
-    .map((lane, index) => `(${lane} & ${cell(index, 1)} ^ ${cell(index, 0)})`);
-  const bounds = ranges.flatMap(({ lane: lowest, width }) =>
+/** JavaScript for one half of an entry's pair for a lane. */
+type Pairs = (lane: number, second: number) => string;
+
+/** Zero if the key's packed lanes match. */
+const differingBits = ({ packedLanes }: KeyLayout, key: Lanes, cell: Pairs): string =>
+  [
+    '0',
+    ...key.slice(0, packedLanes).map((lane, index) => `(${lane} & ${cell(index, 1)} ^ ${cell(index, 0)})`),
+  ].join(' | ');
+
+function entryMatches(layout: KeyLayout, key: Lanes, cell: Pairs): string {
+  const bounds = layout.ranges.flatMap(({ lane: lowest, width }) =>
     ['>=', '<='].map((operator, second) => {
       let test = 'true';
       for (let lane = lowest; lane < lowest + laneCount(width); lane++) {
@@ -91,7 +113,7 @@ function entryMatches(
       return test;
     }),
   );
-  return [`(${['0', ...masks].join(' | ')}) === 0`, ...bounds].join(' && ');
+  return [`(${differingBits(layout, key, cell)}) === 0`, ...bounds].join(' && ');
 }
 
 /** How a lookup reads lane `lane` of the key, and tests the rule at `rule`. */
@@ -101,9 +123,7 @@ function keyAccess(
   key: readonly string[],
 ): { prologue: string; lane: string; matches: string } {
   if (!isProbed(layout)) {
-    const lane =
-      key.reduceRight((rest, each, index) => (rest ? `lane === ${index} ? ${each} : ${rest}` : each), '') ||
-      '0';
+    const lane = laneOf(key);
     return {
       prologue: '',
       lane,
@@ -141,14 +161,14 @@ function treeLookup(module: Module, layout: KeyLayout, key: readonly string[]): 
       while (at > 0) {
         const lane = cells[at + ${Node.lane}];
         if (cells[at + ${Node.rest}] !== 0) ${pending}[depth++] = at;
-        at = cells[at + ${Node.children} + ((${lane}) >> cells[at + ${Node.shift}] & cells[at + ${Node.mask}])];
+        at = cells[${childOf(lane)}];
       }
       if (at !== 0) {
-        for (let rule = ${Leaf.rules} - at, left = cells[${Leaf.count} - at]; left > 0; left--, rule += ${ruleSizeOf(layout)}) {
-          if (!(${matches})) continue;
+        let rule = ${Leaf.rules} - at, left = cells[${Leaf.count} - at];
+        for (; left > 0 && !(${matches}); left--) rule += ${ruleSizeOf(layout)};
+        if (left > 0) {
           const priority = cells[rule + ${Rule.priority}];
           if (priority > best || (priority === best && cells[rule + ${Rule.row}] < cells[found + ${Rule.row}])) { found = rule; best = priority; }
-          break;
         }
       }
       do {

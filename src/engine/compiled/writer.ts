@@ -1,4 +1,5 @@
 import type { Expression, Variable } from '../../ir/ir.js';
+import type { Machine } from '../machine.js';
 import type { Storage } from './storage.js';
 import type { Usage } from './usage.js';
 
@@ -7,25 +8,38 @@ export type Lanes = readonly string[];
 
 /** What all the functions of one program share. Only numbers and generated names ever enter the source. */
 export class Module {
-  readonly functions: string[] = [];
+  readonly #functions: string[] = [];
   /** The source reaches these as `c0`, `c1` and so on. */
-  readonly constants: unknown[] = [];
+  readonly #constants: unknown[] = [];
   readonly #names = new Map<unknown, string>();
 
   constructor(readonly usage: Usage) {}
 
   constant(value: unknown): string {
-    if (!this.#names.has(value)) this.#names.set(value, `c${this.constants.push(value) - 1}`);
+    if (!this.#names.has(value)) this.#names.set(value, `c${this.#constants.push(value) - 1}`);
     return this.#names.get(value)!;
   }
 
   /** `source` is a function's parameter list and body. Equal sources share one function. */
   define(source: string): string {
     if (!this.#names.has(source)) {
-      this.#names.set(source, `g${this.functions.length}`);
-      this.functions.push(`const g${this.functions.length} = function ${source};`);
+      this.#names.set(source, `g${this.#functions.length}`);
+      this.#functions.push(`const g${this.#functions.length} = function ${source};`);
     }
     return this.#names.get(source)!;
+  }
+
+  /** The functions of these names, bound to a machine. */
+  instantiate<F>(machine: Machine, names: readonly string[]): F[] {
+    // V8 folds what a function reads from constants of its closure, if there is only one such closure.
+    const source = [
+      "'use strict';",
+      'const m = machine, f = m.frame, lanes = m.lanes;',
+      ...this.#constants.map((_, index) => `const c${index} = constants[${index}];`),
+      ...this.#functions,
+      `return [${names.join(', ')}];`,
+    ];
+    return new Function('machine', 'constants', source.join('\n'))(machine, this.#constants);
   }
 }
 
@@ -85,9 +99,9 @@ export class Writer {
     this.store(target, []);
   }
 
-  finish(locals: readonly string[]): string {
+  finish(locals: readonly string[], parameters = 's'): string {
     const names = [...locals, ...Array.from({ length: this.#mostTemporaries }, (_, index) => `t${index}`)];
     const declaration = names.length > 0 ? `let ${names.map((name) => `${name} = 0`).join(', ')};\n` : '';
-    return `(s) {\n${declaration}${this.#lines.join('\n')}\n}`;
+    return `(${parameters}) {\n${declaration}${this.#lines.join('\n')}\n}`;
   }
 }

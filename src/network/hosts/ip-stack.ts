@@ -54,12 +54,8 @@ export class Directory {
   }
 
   /** A packet that a controller has sent on has lost its owner, and is known by its ports alone. */
-  find(
-    { origin: { owner } }: Packet,
-    protocol: number,
-    source: number,
-    destination: number,
-  ): Socket | undefined {
+  find(packet: Packet, protocol: number, source: number, destination: number): Socket | undefined {
+    const { owner } = packet.origin;
     const socket = owner ? this.#byOwner.get(owner) : this.#byPorts.get(keyOf(protocol, source, destination));
     return socket?.protocol === protocol && socket.ports.includes(destination) ? socket : undefined;
   }
