@@ -41,7 +41,9 @@ export class TreeLookup implements Lookup {
   #used = 1;
   #builtFor = 0;
   #usedWhenBuilt = 0;
-  readonly #rows = new Set<number>();
+  #count = 0;
+  /** 1 for each row that holds an entry. */
+  #present = new Int32Array(0);
   readonly #ruleSize: number;
   #priorities = new Int32Array(0);
   /** The bits that an entry fixes; of a range, those that its bounds share. */
@@ -56,10 +58,11 @@ export class TreeLookup implements Lookup {
 
   insert(row: number, matches: readonly Match[], priority: number): void {
     this.#record(row, matches, priority);
-    this.#rows.add(row);
+    (this.#present = withRoom(this.#present, row + 1))[row] = 1;
+    this.#count++;
     // Doubling keeps the cost of rebuilding constant for each change, on average.
     this.stale ||=
-      this.#rows.size > 2 * this.#builtFor + LEAF_SIZE || this.#used > 4 * this.#usedWhenBuilt + 1024;
+      this.#count > 2 * this.#builtFor + LEAF_SIZE || this.#used > 4 * this.#usedWhenBuilt + 1024;
     if (this.stale) return;
 
     const { link, depth } = this.#descend(row);
@@ -75,13 +78,13 @@ export class TreeLookup implements Lookup {
       cells[leaf + Leaf.count]++;
     } else {
       const rows = Array.from({ length: count }, (_, position) => this.#rowAt(leaf, position));
-      const subtree = this.#build([...rows, row], depth, 2);
-      this.cells[link] = subtree;
+      this.#buildAt(link, [...rows, row], depth, 2);
     }
   }
 
   remove(row: number): void {
-    this.#rows.delete(row);
+    this.#present[row] = 0;
+    this.#count--;
     if (this.stale) return;
     const leaf = -this.cells[this.#descend(row).link];
     let position = 0;
@@ -91,11 +94,12 @@ export class TreeLookup implements Lookup {
   }
 
   rebuild(): void {
-    this.cells = new Int32Array(16 + this.#rows.size * (this.#ruleSize + 4));
+    this.cells = new Int32Array(16 + this.#count * (this.#ruleSize + 4));
     this.#used = 1;
-    const root = this.#build([...this.#rows], 0, 1);
-    this.cells[ROOT] = root;
-    this.#builtFor = this.#rows.size;
+    const rows: number[] = [];
+    for (let row = 1; row < this.#present.length; row++) if (this.#present[row]) rows.push(row);
+    this.#buildAt(ROOT, rows, 0, 1);
+    this.#builtFor = this.#count;
     this.#usedWhenBuilt = this.#used;
     this.stale = false;
   }
@@ -220,21 +224,43 @@ export class TreeLookup implements Lookup {
       rows.length > LEAF_SIZE &&
       depth < MAX_DEPTH &&
       chooseCut(rows, this.firsts, this.#masks, this.layout.lanes);
-    if (!cut) {
-      const leaf = this.#allocate(Leaf.rules + rows.length * slack * this.#ruleSize);
-      this.cells[leaf + Leaf.count] = rows.length;
-      this.cells[leaf + Leaf.capacity] = rows.length * slack;
-      rows.sort(this.#order).forEach((row, position) => this.#writeRule(this.#ruleAt(leaf, position), row));
-      return -leaf;
-    }
-    const node = this.#allocate(Node.children + (1 << cut.width));
+    if (!cut) return this.#buildLeaf(rows, slack);
+    const size = Node.children + (1 << cut.width);
+    const node = this.#allocate(size);
     this.cells.set([cut.lane, cut.shift, (1 << cut.width) - 1, 0, -1], node);
-    const groups = new Array<number[] | undefined>(Node.children + (1 << cut.width));
-    for (const row of rows) (groups[this.#linkTo(node, row) - node] ??= []).push(row);
-    groups.forEach((group, cell) => {
-      const subtree = this.#build(group!, depth + 1, slack);
-      this.cells[node + cell] = subtree;
-    });
+    // The rows of each cell form a chain, which spares an array for each cell that has none.
+    const lastInCell = new Int32Array(size);
+    const before = new Int32Array(rows.length + 1);
+    for (let index = 1; index <= rows.length; index++) {
+      const cell = this.#linkTo(node, rows[index - 1]) - node;
+      before[index] = lastInCell[cell];
+      lastInCell[cell] = index;
+    }
+    for (let cell = 0; cell < size; cell++)
+      if (lastInCell[cell] !== 0)
+        this.#buildAt(node + cell, chainOf(rows, before, lastInCell[cell]), depth + 1, slack);
     return node;
   }
+
+  #buildAt(link: number, rows: number[], depth: number, slack: number): void {
+    // Building may replace `cells`.
+    const subtree = this.#build(rows, depth, slack);
+    this.cells[link] = subtree;
+  }
+
+  #buildLeaf(rows: number[], slack: number): number {
+    const leaf = this.#allocate(Leaf.rules + rows.length * slack * this.#ruleSize);
+    this.cells[leaf + Leaf.count] = rows.length;
+    this.cells[leaf + Leaf.capacity] = rows.length * slack;
+    if (rows.length > 1) rows.sort(this.#order);
+    for (let position = 0; position < rows.length; position++)
+      this.#writeRule(this.#ruleAt(leaf, position), rows[position]);
+    return -leaf;
+  }
+}
+
+function chainOf(rows: readonly number[], before: Int32Array, last: number): number[] {
+  const chain: number[] = [];
+  for (let index = last; index !== 0; index = before[index]) chain.push(rows[index - 1]);
+  return chain;
 }
