@@ -1,5 +1,6 @@
 /** Divides a network into random connected domains. */
 import type { Graph, Random } from '../../src/index.js';
+import { sum } from '../common/numbers.js';
 
 const ATTEMPTS = 50;
 const [SMALLEST, LARGEST] = [5, 10];
@@ -22,7 +23,7 @@ export function partition(graph: Graph, count: number, random: Random): number[]
   const divisions = Array.from({ length: ATTEMPTS }, () => {
     const { owners, domains } = grow(graph, count, random);
     const cut = graph.edges.filter(({ a, b }) => owners[a] !== owners[b]).length;
-    return { owners, cut, misfit: domains.reduce((sum, members) => sum + misfit(members), 0) };
+    return { owners, cut, misfit: sum(domains.map(misfit)) };
   });
   return divisions.sort((a, b) => a.misfit - b.misfit || a.cut - b.cut)[0].owners;
 }

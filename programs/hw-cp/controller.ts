@@ -1,5 +1,6 @@
 /** The starting state of one switch. It holds no route through another switch, and never changes. */
 import { MILLISECOND, SECOND, type PacketGenerator, type Switch } from '../../src/index.js';
+import { range } from '../common/numbers.js';
 import {
   Cause,
   GRAY_PENALTY,
@@ -64,7 +65,6 @@ const ADMISSION = 'MyIngress.admission';
 
 const hex = (value: bigint): string => `0x${value.toString(16)}`;
 const bit = (place: number): string => hex(1n << BigInt(place));
-const range = (length: number): number[] => Array.from({ length }, (_, index) => index);
 
 /** The register, and the cell in it, that holds something of a destination. */
 const placeOf = (register: string, destination: number): [string, number] => [
@@ -127,8 +127,8 @@ function outsideCommands({ id, prefixes, outside }: SwitchPlan): string[] {
 function multicastCommands({ prefixes, inside }: SwitchPlan, { repeats }: Settings): string[] {
   const ports = inside.map(({ port }) => port).join(' ');
   const toNeighbours = (copies: number): string[] =>
-    inside.length === 0 ? [] : range(copies).map((copy) => `${copy} ${ports}`);
-  const toSegments = range(Math.ceil(prefixes.length / SEGMENT)).map(
+    inside.length === 0 ? [] : range(0, copies - 1).map((copy) => `${copy} ${ports}`);
+  const toSegments = range(0, Math.ceil(prefixes.length / SEGMENT) - 1).map(
     (segment) => `${segment * SEGMENT} ${RECIRCULATION_PORT}`,
   );
   const groups = [

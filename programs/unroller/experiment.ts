@@ -1,5 +1,6 @@
 /** `p4emu experiment unroller`: sections 4 and 5 of the paper, and checks of what Unroller guarantees. */
 import { Random, type Program } from '../../src/index.js';
+import { range } from '../common/numbers.js';
 import { joined, type Section } from '../common/sections.js';
 import type { Experiment } from '../experiment.js';
 import { compileUnroller, DEFAULTS, type Settings } from './controller.js';
@@ -9,24 +10,21 @@ import { hardware } from './experiment/hardware.js';
 import { figures, meanTimes, stopwatch } from './experiment/times.js';
 import { misrouting, tableFive } from './experiment/topologies.js';
 
-const steps = (from: number, to: number, step: number): number[] =>
-  Array.from({ length: Math.floor((to - from) / step) + 1 }, (_, index) => from + index * step);
-
 const QUICK = {
   trials: 1,
   meanRuns: 8000,
-  lengths: steps(3, 31, 2),
+  lengths: range(3, 31, 2),
   pointRuns: 200,
-  falsePositives: { width: 2000, bits: steps(2, 10, 2), counted: 0 },
+  falsePositives: { width: 2000, bits: range(2, 10, 2), counted: 0 },
   tableRuns: { time: 3000, overhead: 2000 },
   misroutedRuns: 500,
 };
 const FULL: typeof QUICK = {
   trials: 20,
   meanRuns: 100_000,
-  lengths: steps(3, 31, 1),
+  lengths: range(3, 31),
   pointRuns: 2000,
-  falsePositives: { width: 20_000, bits: steps(2, 14, 2), counted: 3_000_000 },
+  falsePositives: { width: 20_000, bits: range(2, 14, 2), counted: 3_000_000 },
   tableRuns: { time: 100_000, overhead: 50_000 },
   misroutedRuns: 10_000,
 };

@@ -1,5 +1,6 @@
 /** A network whose routes can be set to B switches and then a loop of L, or to a path without a loop. */
 import { Graph, Network, udpFrame, type Program, type TableHandle } from '../../src/index.js';
+import { range } from '../common/numbers.js';
 import { configure, loopMembers, type Settings } from './controller.js';
 
 export interface Outcome {
@@ -24,7 +25,7 @@ export class Lasso {
   #outcome: Outcome = {};
 
   constructor(program: Program, settings: Settings, mostB: number, mostL: number) {
-    const nodes = Array.from({ length: mostB + mostL }, (_, node) => node);
+    const nodes = range(0, mostB + mostL - 1);
     this.#knot = mostB;
     this.#graph = new Graph(nodes.length, [
       ...nodes.slice(1).map((node) => [node - 1, node] as const),

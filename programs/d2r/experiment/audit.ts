@@ -1,5 +1,6 @@
 /** Sends packets between pairs of switches, and holds each against a plain search of the surviving graph. */
 import type { Random } from '../../../src/index.js';
+import { mean } from '../../common/numbers.js';
 import { policyHeaders, withHeaders, type Policy } from '../policy.js';
 import { frameBetween, type Testbed, type Trip } from '../testbed.js';
 import { withoutLinks } from './graphs.js';
@@ -14,8 +15,6 @@ export interface Sample {
   readonly stretch: number;
 }
 
-export const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
-export const mean = (values: readonly number[]): number => sum(values) / Math.max(1, values.length);
 export const meanOf = (samples: readonly Sample[], figure: keyof Sample): number =>
   mean(samples.map((sample) => sample[figure]));
 

@@ -1,9 +1,10 @@
 /** Figures 7 to 10. As in the paper, every packet is routed by search from its first switch. */
 import type { Graph, Program, Random } from '../../../src/index.js';
+import { mean } from '../../common/numbers.js';
 import type { Section } from '../../common/sections.js';
 import type { Plot, Point, Result } from '../../experiment.js';
 import { MODE_NAMES, MODES, Testbed, type ModeName } from '../testbed.js';
-import { mean, meanOf, pairsOf, type Audit, type Sample } from './audit.js';
+import { meanOf, pairsOf, type Audit, type Sample } from './audit.js';
 import { inDomains, randomLinks, type NamedGraph } from './graphs.js';
 
 export interface Setup {

@@ -1,5 +1,6 @@
 /** Whether the protocol finds Dijkstra's routes, and how soon and with how many messages. */
 import { MICROSECOND, MILLISECOND, type Graph, type Program, type Random } from '../../../src/index.js';
+import { mean } from '../../common/numbers.js';
 import type { Section } from '../../common/sections.js';
 import type { Plot, Result } from '../../experiment.js';
 import { DEFAULT_SETTINGS } from '../controller.js';
@@ -75,8 +76,6 @@ export function trial(program: Program, graph: Graph, random: Random, { loss, si
 export const longestFlood = ({ testbed }: Trial): number =>
   Math.max(0, ...testbed.notices.map(({ copies }) => copies / (2 * testbed.graph.edges.length)));
 
-const mean = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0) / values.length;
-
 function convergenceResult(name: string, trials: readonly Trial[]): Result {
   const times = trials.flatMap(({ phases }) => phases.map(({ time }) => time));
   const reached = times.filter(Number.isFinite);
@@ -100,7 +99,7 @@ function series(sweep: readonly Sized[], name: PhaseName, figure: 'time' | 'mess
     const phases = trials.flatMap(({ phases }) =>
       phases.filter((each) => each.name === name && each.time < Infinity),
     );
-    return [size, (mean(phases.map((phase) => phase[figure])) || 0) / (figure === 'time' ? MILLISECOND : 1)];
+    return [size, mean(phases.map((phase) => phase[figure])) / (figure === 'time' ? MILLISECOND : 1)];
   });
 }
 

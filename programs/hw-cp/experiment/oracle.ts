@@ -1,5 +1,6 @@
 /** What the routes should be, by Dijkstra's algorithm on the links that are up. */
 import { Graph, randomGraph, type Random } from '../../../src/index.js';
+import { without } from '../../common/graphs.js';
 import { routeOf } from '../controller.js';
 import { costOf, HOST_PORT, LATENCY_PER_COST, type Testbed } from '../testbed.js';
 
@@ -29,12 +30,6 @@ export function dijkstra(graph: Graph, source: number): number[] {
   }
   return costs;
 }
-
-export const without = (graph: Graph, isLeftOut: (edge: number) => boolean): Graph =>
-  new Graph(
-    graph.names,
-    graph.edges.filter((_, edge) => !isLeftOut(edge)),
-  );
 
 /** A switch's cost to a host's prefix, and the ports that lie on a shortest path to it. */
 export interface Expected {

@@ -8,6 +8,7 @@ import {
   type Random,
 } from '../../../src/index.js';
 import { backbones } from '../../common/backbones.js';
+import { sum } from '../../common/numbers.js';
 import type { Section } from '../../common/sections.js';
 import type { ExperimentOptions, Point, Result, Topology } from '../../experiment.js';
 import { blocksOf, isBiconnected } from '../blocks.js';
@@ -36,7 +37,6 @@ const FULL = { zoo: Infinity, rocketFuel: Infinity, failures: 20 };
 const MOST_ROCKETFUEL_NODES = 320;
 const SPARSE = 'random sparse';
 
-const sum = (numbers: readonly number[]): number => numbers.reduce((total, each) => total + each, 0);
 const whole = (name: string, graph: Graph, ifBiconnected: Case['group'] = 'built-in biconnected'): Case => ({
   group: isBiconnected(graph) ? ifBiconnected : 'other',
   name,

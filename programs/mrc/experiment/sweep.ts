@@ -1,5 +1,6 @@
 /** Fails each link and each node in turn, and sends a packet between every two hosts that survive. */
-import { Graph, udpFrame, type Network, type Program } from '../../../src/index.js';
+import { type Graph, udpFrame, type Network, type Program } from '../../../src/index.js';
+import { without } from '../../common/graphs.js';
 import { failureName, tosOf, type Failure, type Plan } from '../controller.js';
 import { rerouteEntries } from '../entries.js';
 import { deploy } from '../testbed.js';
@@ -29,13 +30,11 @@ export const failuresOf = (graph: Graph): Failure[] => [
   ...graph.names.map((_, node) => ({ node })),
 ];
 
-const without = (graph: Graph, failure: Failure): Graph =>
-  new Graph(
-    graph.size,
-    graph.edges.filter(({ a, b }, link) =>
-      'node' in failure ? a !== failure.node && b !== failure.node : link !== failure.link,
-    ),
-  );
+const after = (graph: Graph, failure: Failure): Graph =>
+  without(graph, (link) => {
+    const { a, b } = graph.edges[link];
+    return 'node' in failure ? a === failure.node || b === failure.node : link === failure.link;
+  });
 
 interface Fate {
   /** Links between switches, if it reached the right host. */
@@ -91,7 +90,7 @@ export function sweep(
     const part = 'node' in failure ? network.switches[failure.node] : network.links[failure.link];
     part.down();
     network.run();
-    const survivors = without(graph, failure);
+    const survivors = after(graph, failure);
     for (const source of graph.names.keys()) {
       if (part === network.switches[source]) continue;
       survivors.distancesFrom(source).forEach((shortest, destination) => {

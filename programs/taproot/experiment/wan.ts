@@ -1,5 +1,6 @@
 /** Section 8: one flow across Google's B4 network while six links fail, one after the other. */
 import { InputError, randomGraph, type Graph, type Random } from '../../../src/index.js';
+import { sum } from '../../common/numbers.js';
 import type { Section } from '../../common/sections.js';
 import type { Point, Topology } from '../../experiment.js';
 import type { Flow } from '../controller.js';
@@ -87,7 +88,7 @@ export function latencyOnWan(build: Build, { name, graph }: Wan, size: WanSize, 
   const rows = runs[0].map((_, failures) => {
     const trips = runs.flatMap((run) => run[failures]);
     const hops = hopsOf(trips);
-    const mean = hops.reduce((sum, each) => sum + each, 0) / hops.length;
+    const mean = sum(hops) / hops.length;
     const most = hops.reduce((a, b) => Math.max(a, b), 0);
     const bounced = trips.filter(({ latency, bounces }) => latency !== undefined && bounces > 0).length;
     return { failures, sent: trips.length, delivered: hops.length, bounced, mean, most };

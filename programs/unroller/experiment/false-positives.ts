@@ -1,5 +1,6 @@
 /** False positives on a path of 20 hops: section 3.3 and figure 6. */
 import type { Program, Random } from '../../../src/index.js';
+import { sum } from '../../common/numbers.js';
 import type { Section } from '../../common/sections.js';
 import type { Plot, Result } from '../../experiment.js';
 import { DEFAULTS, type Settings } from '../controller.js';
@@ -27,7 +28,7 @@ export function falsePositiveRate(walker: Walker, width: number, random: Random)
   for (let hop = 0; hop < HOPS; hop++) {
     const next: Stratum[] = [];
     strata.forEach(({ packets, weights }) => {
-      const total = weights.reduce((sum, weight) => sum + weight);
+      const total = sum(weights);
       const share = total / width;
       // Systematic resampling: a packet gets copies in proportion to its weight.
       let [index, passed] = [0, weights[0]];
@@ -68,7 +69,7 @@ export interface Sizes {
 
 function claim(walker: Walker, { width, counted }: Sizes, random: Random): Result {
   const rates = Array.from({ length: BATCHES }, () => falsePositiveRate(walker, width, random));
-  const mean = rates.reduce((sum, rate) => sum + rate) / BATCHES;
+  const mean = sum(rates) / BATCHES;
   const error = Math.hypot(...rates.map((rate) => rate - mean)) / Math.sqrt(BATCHES * (BATCHES - 1));
   let reports = 0;
   for (let run = 0; run < counted; run++) reports += Number(walker.reportsFalsely(HOPS, random));

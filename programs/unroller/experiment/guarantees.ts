@@ -1,5 +1,6 @@
 /** What Unroller guarantees, on a real network of switches. */
 import type { Program, Random } from '../../../src/index.js';
+import { range } from '../../common/numbers.js';
 import type { Result } from '../../experiment.js';
 import { DEFAULTS, hopBound, type Settings } from '../controller.js';
 import { Lasso, PROBE } from '../lasso.js';
@@ -7,8 +8,6 @@ import { randomIds } from './walker.js';
 
 const [MOST_B, MOST_L] = [20, 30];
 
-const range = (from: number, to: number): number[] =>
-  Array.from({ length: to - from + 1 }, (_, index) => from + index);
 const sameItems = (a: ArrayLike<number> | undefined, b: ArrayLike<number>): boolean =>
   a !== undefined && Array.from(a).join() === Array.from(b).join();
 

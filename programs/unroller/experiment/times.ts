@@ -1,5 +1,6 @@
 /** Detection time against L, B, b, c, H and Th: figures 2 to 5 and 7. */
 import { Random, type Program } from '../../../src/index.js';
+import { mean, range } from '../../common/numbers.js';
 import type { Section } from '../../common/sections.js';
 import type { Plot, Result } from '../../experiment.js';
 import { DEFAULTS, type Settings } from '../controller.js';
@@ -49,9 +50,6 @@ export const meanTimes = (time: Stopwatch, runs: number): Result[] =>
     };
   });
 
-const upTo = (most: number): number[] => Array.from({ length: most }, (_, index) => index + 1);
-const mean = (numbers: readonly number[]): number =>
-  numbers.reduce((sum, each) => sum + each) / numbers.length;
 const labelOf = (given: Case): string =>
   Object.entries(given)
     .map(([name, value]) => `${name} = ${value}`)
@@ -90,8 +88,8 @@ export function figures(time: Stopwatch, lengths: readonly number[], runs: numbe
     [1, 2, 4].map((count) => ({ c: count, H: count })),
   );
   const threshold = byL(7, 'Th', [{ Th: 1 }, { Th: 2 }, { Th: 4 }]);
-  const chunks = plot('Figure 5a: detection time by c', 'c', upTo(8), [{ H: 1 }, { H: 2 }, { H: 4 }]);
-  const hashes = plot('Figure 5b: detection time by H', 'H', upTo(10), [{ c: 1 }, { c: 2 }, { c: 4 }]);
+  const chunks = plot('Figure 5a: detection time by c', 'c', range(1, 8), [{ H: 1 }, { H: 2 }, { H: 4 }]);
+  const hashes = plot('Figure 5b: detection time by H', 'H', range(1, 10), [{ c: 1 }, { c: 2 }, { c: 4 }]);
   const [withChunks, withHashes] = [time({ c: 4 }, runs), time({ H: 4 }, runs)];
   return {
     results: [

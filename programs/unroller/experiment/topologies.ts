@@ -1,6 +1,7 @@
 /** Table 5, and loops in the topologies that are too large for its method. */
 import { fatTreeGraph, randomGraph, type Graph, type Program, type Random } from '../../../src/index.js';
 import { backbones } from '../../common/backbones.js';
+import { mean } from '../../common/numbers.js';
 import type { Section } from '../../common/sections.js';
 import type { Result, Topology } from '../../experiment.js';
 import { DEFAULTS } from '../controller.js';
@@ -184,13 +185,12 @@ export function misrouting(
     .filter(([, graph]) => graph.size > 1)
     .map(([name, graph]) => {
       const shapes = Array.from({ length: runs }, () => misroutedShape(graph, random));
-      const mean = (part: 'B' | 'L'): string =>
-        (shapes.reduce((sum, shape) => sum + shape[part], 0) / runs).toFixed(1);
+      const meanOf = (part: 'B' | 'L'): string => mean(shapes.map((shape) => shape[part])).toFixed(1);
       return [
         name,
         graph.size,
-        mean('B'),
-        mean('L'),
+        meanOf('B'),
+        meanOf('L'),
         walker.meanTime((run) => shapes[run], runs, random).toFixed(2),
       ];
     });
