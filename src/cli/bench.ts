@@ -1,31 +1,28 @@
 import type { Command } from 'commander';
 import { compileFile } from '../api/program.js';
-import { Switch, type EngineName } from '../api/switch.js';
+import { Switch } from '../api/switch.js';
 import { isGzip } from '../capture/formats.js';
 import { gunzipWhole } from '../capture/gzip.js';
 import { MemoryRun } from '../capture/memory-run.js';
 import { readerOfBytes } from '../capture/memory.js';
 import type { CaptureReader } from '../capture/reader.js';
 import { readBytes } from '../files.js';
-import { fail, plural } from '../syntax/diagnostics.js';
+import { fail, plural, withCommas } from '../syntax/diagnostics.js';
 import { CaptureInputs, withCaptureFlags, type CaptureFlags } from './capture-inputs.js';
 import {
-  collect,
   compileOptionsOf,
-  engineOption,
   jsonOption,
-  seedOption,
+  switchOptionsOf,
   wholeNumber,
   withExample,
   withPreprocessorFlags,
+  withSwitchFlags,
   type PreprocessorFlags,
+  type SwitchFlags,
 } from './options.js';
 import { print, printDiagnostics, printJson } from './output.js';
 
-interface BenchFlags extends PreprocessorFlags, CaptureFlags {
-  entries?: string[];
-  engine: EngineName;
-  seed: number;
+interface BenchFlags extends PreprocessorFlags, SwitchFlags, CaptureFlags {
   passes?: number;
   json?: boolean;
 }
@@ -38,12 +35,8 @@ const [MIN_PASSES, MAX_PASSES, BUDGET_MS] = [3, 10, 5000];
 export function define(command: Command): void {
   withCaptureFlags(
     command.description('measure how fast a program runs, from memory to memory').argument('<program.p4>'),
-  )
-    .option('--entries <file>', 'table entries: simple_switch_CLI text or runtime JSON', collect)
-    .option('--passes <n>', 'how many timed passes to make (default: 3 to 10)', wholeNumber)
-    .addOption(engineOption())
-    .addOption(seedOption())
-    .addOption(jsonOption());
+  ).option('--passes <n>', 'how many timed passes to make (default: 3 to 10)', wholeNumber);
+  withSwitchFlags(command).addOption(jsonOption());
   withExample(
     withPreprocessorFlags(command),
     'p4emu bench router.p4 --entries routes.txt -i traffic.pcap',
@@ -71,7 +64,7 @@ function measure(run: MemoryRun, wanted?: number): number[] {
 async function bench(path: string, flags: BenchFlags): Promise<void> {
   if (flags.passes === 0) fail('--passes must be at least 1');
   const [emulated, compileMs] = timed(
-    () => new Switch(compileFile(path, compileOptionsOf(flags)), { engine: flags.engine, seed: flags.seed }),
+    () => new Switch(compileFile(path, compileOptionsOf(flags)), switchOptionsOf(flags)),
   );
   printDiagnostics(emulated.program.warnings);
   const inputs = new CaptureInputs(flags, emulated.device.chassis.replication);
@@ -113,7 +106,7 @@ async function bench(path: string, flags: BenchFlags): Promise<void> {
   );
   print(`best of ${rates.length}; the slowest pass was ${Math.round(100 * result.spread)} % below it`);
   print(
-    `${plural(packets.in, 'packet')} in the captures: ${packets.out.toLocaleString('en-US')} out, ${packets.dropped.toLocaleString('en-US')} dropped`,
+    `${plural(packets.in, 'packet')} in the captures: ${withCommas(packets.out)} out, ${withCommas(packets.dropped)} dropped`,
   );
   print(`compiled in ${Math.round(compileMs)} ms, entries loaded in ${Math.round(loadMs)} ms`);
 }

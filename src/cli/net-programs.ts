@@ -6,7 +6,7 @@ import { causedAt, type NamedFile, type Topology } from '../network/topologies/t
 import { fail, suggest } from '../syntax/diagnostics.js';
 
 /** A flag's value, `[SWITCH=]FILE`. */
-export interface Assignment {
+interface Assignment {
   readonly only?: string;
   readonly path: string;
 }

@@ -1,6 +1,7 @@
 /** The flags that several commands share, so that they agree. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { CompileOptions } from '../api/program.js';
+import type { EngineName, SwitchOptions } from '../api/switch.js';
 
 export const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
@@ -35,6 +36,27 @@ export const seedOption = (): Option =>
   new Option('--seed <n>', 'seed for random numbers').argParser(wholeNumber).default(0);
 
 export const jsonOption = (): Option => new Option('--json', 'print the result as JSON');
+
+export interface SwitchFlags {
+  entries?: string[];
+  priorityQueues: number;
+  engine: EngineName;
+  seed: number;
+}
+
+/** For the commands that run one switch. */
+export const withSwitchFlags = (command: Command): Command =>
+  command
+    .option('--entries <file>', 'table entries: simple_switch_CLI text or runtime JSON', collect)
+    .option('--priority-queues <n>', 'how many queues each port has', wholeNumber, 1)
+    .addOption(engineOption())
+    .addOption(seedOption());
+
+export const switchOptionsOf = ({ engine, seed, priorityQueues }: SwitchFlags): SwitchOptions => ({
+  engine,
+  seed,
+  priorityQueues,
+});
 
 export const withExample = (command: Command, ...lines: string[]): Command =>
   command.addHelpText('after', `\nExample:\n${lines.map((line) => `  ${line}`).join('\n')}`);

@@ -1,4 +1,4 @@
-import { plural } from '../syntax/diagnostics.js';
+import { plural, withCommas } from '../syntax/diagnostics.js';
 
 const [QUIET_MS, INTERVAL_MS] = [1000, 200];
 const CLEAR_LINE = '\r\x1b[K';
@@ -23,7 +23,7 @@ export class ProgressLine {
     if (now < this.#due) return;
     this.#due = now + INTERVAL_MS;
     this.#shown = true;
-    const rate = Math.round((1000 * packets) / (now - this.#start)).toLocaleString('en-US');
+    const rate = withCommas(Math.round((1000 * packets) / (now - this.#start)));
     const percent = share > 0 ? `${Math.min(100, Math.floor(100 * share))}%: ` : '';
     const line = `${percent}${plural(packets, 'packet')}, ${rate} a second`;
     this.stream.write(CLEAR_LINE + line.slice(0, (this.stream.columns || 80) - 1));

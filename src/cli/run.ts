@@ -1,19 +1,18 @@
 import type { Command } from 'commander';
 import { compileFile } from '../api/program.js';
-import { Switch, type EngineName } from '../api/switch.js';
+import { Switch } from '../api/switch.js';
 import { diagnostic } from '../syntax/diagnostics.js';
 import { withCaptureFlags } from './capture-inputs.js';
 import { explain, withExplainFlags, type ExplainFlags } from './explain.js';
 import {
-  collect,
   compileOptionsOf,
-  engineOption,
   jsonOption,
-  seedOption,
-  wholeNumber,
+  switchOptionsOf,
   withExample,
   withPreprocessorFlags,
+  withSwitchFlags,
   type PreprocessorFlags,
+  type SwitchFlags,
 } from './options.js';
 import { OutputFiles } from './output-files.js';
 import { print, printDiagnostics, printJson } from './output.js';
@@ -21,22 +20,16 @@ import { playCaptures, type PlayFlags } from './run-captures.js';
 import { noticeLine, printAside, summaryText } from './run-summary.js';
 import { chooseTarget, withTargetFlags, type TargetFlags } from './target.js';
 
-interface RunFlags extends PreprocessorFlags, PlayFlags, ExplainFlags, TargetFlags {
-  entries?: string[];
-  engine: EngineName;
-  seed: number;
-  priorityQueues: number;
+interface RunFlags extends PreprocessorFlags, SwitchFlags, PlayFlags, ExplainFlags, TargetFlags {
   json?: boolean;
 }
 
 export function define(command: Command): void {
-  withCaptureFlags(command.description('run a program on captures').argument('<program.p4>'))
-    .option('-o, --output <dir>', 'write what each port sends to <dir>/port<N>.pcap')
-    .option('--entries <file>', 'table entries: simple_switch_CLI text or runtime JSON', collect)
-    .option('--priority-queues <n>', 'how many queues each port has', wholeNumber, 1)
-    .addOption(engineOption())
-    .addOption(seedOption())
-    .addOption(jsonOption());
+  withCaptureFlags(command.description('run a program on captures').argument('<program.p4>')).option(
+    '-o, --output <dir>',
+    'write what each port sends to <dir>/port<N>.pcap',
+  );
+  withSwitchFlags(command).addOption(jsonOption());
   withExplainFlags(withTargetFlags(withPreprocessorFlags(command)));
   withExample(
     command,
@@ -45,7 +38,7 @@ export function define(command: Command): void {
 }
 
 async function run(path: string, flags: RunFlags): Promise<void> {
-  const { entries = [], engine, seed, priorityQueues } = flags;
+  const { entries = [] } = flags;
   const target = await chooseTarget(flags);
   const options = compileOptionsOf(flags);
   const program = compileFile(path, target?.compileOptions(options) ?? options);
@@ -59,7 +52,7 @@ async function run(path: string, flags: RunFlags): Promise<void> {
     ...flags.input.map((input) => input.path),
   ]);
   const explanation = await explain(flags, program, files);
-  const emulated = new Switch(explanation?.program ?? program, { engine, seed, priorityQueues });
+  const emulated = new Switch(explanation?.program ?? program, switchOptionsOf(flags));
   const looping = target?.attach(program, emulated.device.chassis);
   const printText = flags.json || explanation?.takesOutput ? printAside : print;
   for (const file of entries) {

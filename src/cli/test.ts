@@ -1,28 +1,23 @@
 import type { Command } from 'commander';
 import { compileFile } from '../api/program.js';
 import { runStf, type StfResult } from '../api/stf-test.js';
-import { Switch, type EngineName } from '../api/switch.js';
+import { Switch } from '../api/switch.js';
 import { readSource } from '../files.js';
 import { plural } from '../syntax/diagnostics.js';
 import {
-  collect,
   compileOptionsOf,
-  engineOption,
   jsonOption,
-  seedOption,
-  wholeNumber,
+  switchOptionsOf,
   withExample,
   withPreprocessorFlags,
+  withSwitchFlags,
   type PreprocessorFlags,
+  type SwitchFlags,
 } from './options.js';
 import { coloursFor, Exit, print, printDiagnostics, printJson } from './output.js';
 import { noticeLine, printAside } from './run-summary.js';
 
-interface TestFlags extends PreprocessorFlags {
-  entries?: string[];
-  engine: EngineName;
-  seed: number;
-  priorityQueues: number;
+interface TestFlags extends PreprocessorFlags, SwitchFlags {
   json?: boolean;
 }
 
@@ -30,12 +25,8 @@ export function define(command: Command): void {
   command
     .description('run an STF test: send its packets, and compare what comes out')
     .argument('<program.p4>')
-    .argument('[test.stf]', "the test; by default, the program's name with .stf")
-    .option('--entries <file>', 'table entries to load first', collect)
-    .option('--priority-queues <n>', 'how many queues each port has', wholeNumber, 1)
-    .addOption(engineOption())
-    .addOption(seedOption())
-    .addOption(jsonOption());
+    .argument('[test.stf]', "the test; by default, the program's name with .stf");
+  withSwitchFlags(command).addOption(jsonOption());
   withExample(withPreprocessorFlags(command), 'p4emu test router.p4 router.stf').action(test);
 }
 
@@ -45,7 +36,7 @@ function test(path: string, given: string | undefined, flags: TestFlags): void {
   const source = readSource(given ?? `${path.replace(/\.p4$/i, '')}.stf`);
   let isFirst = true;
   const result = runStf(() => {
-    const device = new Switch(program, flags);
+    const device = new Switch(program, switchOptionsOf(flags));
     const warnings = (flags.entries ?? []).flatMap((file) => device.loadFile(file).warnings);
     if (isFirst) printDiagnostics(warnings);
     isFirst = false;
