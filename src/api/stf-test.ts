@@ -1,6 +1,7 @@
 /** Runs an STF test, and says how each packet differs from what it expects. */
 import type { LoadResult } from '../control/reading.js';
 import { playStf, type Expectation } from '../control/stf.js';
+import { hexOf } from '../engine/interpreter/spelling.js';
 import { diagnostic, plural, type Diagnostic } from '../syntax/diagnostics.js';
 import { placeOf, type Position, type SourceText } from '../syntax/source.js';
 import { recordEmittedFields, type EmittedField } from './emitted-fields.js';
@@ -49,8 +50,6 @@ function play(device: Switch, source: SourceText) {
   keep(device.flush());
   return { ...result, outputs, expectations, ports };
 }
-
-const hexOf = (bytes: Uint8Array): string => Buffer.from(bytes).toString('hex');
 
 const shortened = (hex: string): string =>
   hex.length > 2 * MAX_BYTES_SHOWN ? `${hex.slice(0, 2 * MAX_BYTES_SHOWN)}...` : hex;

@@ -7,7 +7,7 @@ import { loadEntries } from '../control/load.js';
 import { ProfileHandle } from '../control/profile-handle.js';
 import type { LoadResult } from '../control/reading.js';
 import { TableHandle } from '../control/table-handle.js';
-import { requireWhole } from '../control/values.js';
+import { requireUpTo } from '../control/values.js';
 import { compiledEngine } from '../engine/compiled/compile.js';
 import { interpreterEngine } from '../engine/interpreter/interpreter.js';
 import { PacketBuffer } from '../engine/machine.js';
@@ -93,7 +93,7 @@ export class Switch {
         void this.#sent.push({ port, bytes: room.buffer.bytes.slice(0, length), time: clock.now }),
     };
     this.device = new Device(program.build, program.machine, { engine: ENGINES[engine], clock, seed, sink });
-    this.device.chassis.priorityQueues = requireWhole(
+    this.device.chassis.priorityQueues = requireUpTo(
       priorityQueues,
       'the number of priority queues',
       MAX_QUEUES,

@@ -9,7 +9,7 @@ const [IPV4, IPV6, UNKNOWN_TYPE] = [0x0800, 0x86dd, 0xffff];
 const STAND_IN_ADDRESSES = Uint8Array.of(2, 0, 0, 0, 0, 2, 2, 0, 0, 0, 0, 1);
 
 /** What a link's own header says. `at` is where that header starts. */
-export interface Framing {
+interface Framing {
   readonly headerBytes: number;
   etherType(view: DataView, at: number, length: number): number;
   /** Where the header has the length of the sender's address, in one byte, and the address. */

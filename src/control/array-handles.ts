@@ -1,7 +1,7 @@
 import type { CounterState, MeterRate, MeterState, RegisterState } from '../externs/arrays.js';
 import { fail } from '../syntax/diagnostics.js';
 import type { TableState } from '../tables/table-state.js';
-import { requireWhole, toNumber, type FieldValue } from './values.js';
+import { requireUpTo, toNumber, type FieldValue } from './values.js';
 
 /** The cell for an index. A direct array is indexed by the handles of its table's entries. */
 function cellOf(
@@ -34,7 +34,7 @@ export class RegisterHandle {
    * `pipe`, this reads the one that the latest packet passed.
    */
   read(index: number, pipe?: number): bigint {
-    if (pipe !== undefined) requireWhole(pipe, 'a pipe', this.#state.pipes - 1);
+    if (pipe !== undefined) requireUpTo(pipe, 'a pipe', this.#state.pipes - 1);
     return this.#state.read(cellOf(this.#state.register, index, this.#table), pipe);
   }
 

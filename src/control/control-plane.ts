@@ -7,7 +7,7 @@ import type { TableState } from '../tables/table-state.js';
 import { CounterHandle, MeterHandle, RegisterHandle } from './array-handles.js';
 import { MulticastNodes } from './multicast-nodes.js';
 import { findNamed } from './names.js';
-import { requireWhole } from './values.js';
+import { requireUpTo } from './values.js';
 
 export interface QueueSettings {
   /** How many packets may wait. It starts at 64. */
@@ -94,7 +94,7 @@ export class ControlPlane {
       const message = `there is no priority ${priority}: a port has ${plural(chassis.priorityQueues, 'queue')}`;
       fail(message, undefined, 'raise their number with --priority-queues');
     }
-    if (depth !== undefined) requireWhole(depth, "a queue's depth", Number.MAX_SAFE_INTEGER);
+    if (depth !== undefined) requireUpTo(depth, "a queue's depth", Number.MAX_SAFE_INTEGER);
     if (packetsPerSecond !== undefined && !(packetsPerSecond > 0)) fail("a queue's rate must be above 0");
     for (let each = port ?? 0; each <= (port ?? this.replication.portCount - 1); each++)
       chassis.queue(each).configure(settings, priority);

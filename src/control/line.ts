@@ -1,6 +1,6 @@
 import { fail } from '../syntax/diagnostics.js';
 import type { Position, SourceText } from '../syntax/source.js';
-import { parseNumber, requireWhole } from './values.js';
+import { parseNumber, requireUpTo } from './values.js';
 
 const WORD = /\S+/g;
 /** A name may hold these signs, so a comment starts a word. */
@@ -34,7 +34,7 @@ export class Line {
     const word = this.word(index);
     const number = /^\w+$/.test(word) ? parseNumber(word) : undefined;
     if (number === undefined) fail(`'${word}' is not ${what}`, undefined, 'write a whole number');
-    return requireWhole(Number(number), what, max);
+    return requireUpTo(Number(number), what, max);
   }
 
   /** Points errors at these words; past the last word, at the end of the line. */

@@ -16,7 +16,7 @@ import type { ControlPlane } from './control-plane.js';
 import { findNamed } from './names.js';
 import { Reading, type LoadResult } from './reading.js';
 import {
-  requireWhole,
+  requireUpTo,
   toMatch,
   toNumber,
   twosComplement,
@@ -231,7 +231,7 @@ class RuntimeJson {
 
   #whole(node: Node, what: string, max: number): number {
     this.#focus = node;
-    return requireWhole(node.value as number, what, max);
+    return requireUpTo(node.value as number, what, max);
   }
 
   /** A number is read from its text, which may have more digits than a double holds. */

@@ -10,7 +10,7 @@ import type { ControlPlane } from './control-plane.js';
 import { linesOf, type Line } from './line.js';
 import { findNamed } from './names.js';
 import { Reading, type LoadResult } from './reading.js';
-import { requireWhole, toMatch, toNumber } from './values.js';
+import { requireUpTo, toMatch, toNumber } from './values.js';
 
 export interface Expectation {
   readonly port: number;
@@ -22,7 +22,7 @@ export interface Expectation {
   at(start?: number, end?: number): Position;
 }
 
-export interface StfPlayer {
+interface StfPlayer {
   /** `afterCommand`: the control plane was used since the last packet. */
   send(port: number, bytes: Uint8Array, afterCommand: boolean, at: Position): void;
   expect(expectation: Expectation): void;
@@ -100,7 +100,7 @@ class TableStatement {
         'add a number after this; the highest wins',
       );
     const priority = hasPriority
-      ? requireWhole(Number(this.#word('a priority')), 'a priority', MAX_PRIORITY)
+      ? requireUpTo(Number(this.#word('a priority')), 'a priority', MAX_PRIORITY)
       : 0;
     const given = new Map<TableKey, Match>();
     while (this.#peek(1) === ':') {

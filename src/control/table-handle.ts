@@ -2,7 +2,7 @@ import { MAX_PRIORITY, type ActionCall, type Match, type NamedField, type Table 
 import { fail, plural } from '../syntax/diagnostics.js';
 import type { Outcome, TableState } from '../tables/table-state.js';
 import { findNamed } from './names.js';
-import { fromMatch, requireWhole, toMatch, toNumber, type FieldMatch, type FieldValue } from './values.js';
+import { fromMatch, requireUpTo, toMatch, toNumber, type FieldMatch, type FieldValue } from './values.js';
 
 /** In order, or by name. */
 export type Fields<T> = readonly T[] | Readonly<Record<string, T>>;
@@ -123,7 +123,7 @@ export class TableHandle {
     const values = inOrder(match, table.keys, 'key', `table '${table.name}'`);
     if (layout.prioritised && priority === undefined && !table.isValueSet)
       fail(`an entry of table '${table.name}' needs a priority`);
-    requireWhole(priority ?? 0, 'a priority', MAX_PRIORITY);
+    requireUpTo(priority ?? 0, 'a priority', MAX_PRIORITY);
     return { matches: table.keys.map((key, index) => toMatch(values[index], key)), priority: priority ?? 0 };
   }
 

@@ -179,7 +179,7 @@ export function fromMatch(match: Match, { matchKind }: TableKey): FieldMatch {
   return matchKind === 'lpm' ? { value, prefixLength: prefixLength(mask) } : { value, mask };
 }
 
-export function requireWhole(value: number, what: string, max: number, min = 0): number {
+export function requireUpTo(value: number, what: string, max: number, min = 0): number {
   if (!(Number.isInteger(value) && value >= min && value <= max))
     fail(`${what} must be a whole number from ${min} to ${max}`);
   return value;

@@ -116,8 +116,9 @@ export class HashState {
   }
 }
 
-/** RFC 1071. `sum` is the sum of any words that come before. */
-export function internetChecksum(bytes: Uint8Array, start: number, end: number, sum = 0): number {
+/** RFC 1071. `initial` is the sum of any words that come before. Bytes that include their right checksum give 0. */
+export function internetChecksum(bytes: Uint8Array, start = 0, end = bytes.length, initial = 0): number {
+  let sum = initial;
   let at = start;
   for (; at + 1 < end; at += 2) sum += (bytes[at] << 8) | bytes[at + 1];
   if (at < end) sum += bytes[at] << 8;

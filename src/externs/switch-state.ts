@@ -20,7 +20,7 @@ interface StateByKind {
 }
 
 /** These run in the middle of a packet, so they must not send one through the same program. */
-export interface Listeners {
+interface Listeners {
   digest?(digest: Digest, values: bigint[]): void;
   log?(text: string, at: Position): void;
 }

@@ -7,6 +7,8 @@ export const constant = (value: bigint | number, width: number): Expression => (
   value: BigInt.asUintN(width, BigInt(value)),
   width,
 });
+export const word = (value: number): Expression => constant(value, 32);
+
 export const TRUE = constant(1, 1);
 export const FALSE = constant(0, 1);
 export const PACKET_LENGTH: Expression = { kind: 'packet', measure: 'length', width: 32 };

@@ -1,4 +1,5 @@
 /** Builds Ethernet, IPv4, UDP and TCP frames, with right lengths and checksums. */
+import { internetChecksum } from '../externs/hashes.js';
 import { toIp, toMac, type Address } from './addresses.js';
 import { requireWhole } from './units.js';
 
@@ -53,15 +54,6 @@ export function readNumber(bytes: Uint8Array, at: number, length: number): numbe
 export function writeNumber(bytes: Uint8Array, at: number, length: number, value: number): void {
   for (let index = length - 1; index >= 0; index--, value = Math.floor(value / 256))
     bytes[at + index] = value;
-}
-
-/** RFC 1071. Bytes that include their right checksum give 0. */
-export function internetChecksum(bytes: Uint8Array, start = 0, end = bytes.length, initial = 0): number {
-  let sum = initial;
-  for (let at = start; at < end - 1; at += 2) sum += (bytes[at] << 8) | bytes[at + 1];
-  if ((end - start) & 1) sum += bytes[end - 1] << 8;
-  while (sum > 0xffff) sum = (sum & 0xffff) + Math.floor(sum / 0x10000);
-  return sum ^ 0xffff;
 }
 
 /** Over the pseudo-header and the UDP or TCP segment from `start` to `end`. */

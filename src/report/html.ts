@@ -34,7 +34,7 @@ export function html(template: TemplateStringsArray, ...values: Content[]): Html
   );
 }
 
-export interface Page {
+interface Page {
   readonly title: string;
   readonly subtitle?: Content;
   readonly body: Content;

@@ -27,8 +27,8 @@ interface ArrayReport<Content> {
   omitted: number;
 }
 
-export type CounterReport = ArrayReport<{ packets: number; bytes: number }>;
-export type RegisterReport = ArrayReport<{ value: string }>;
+type CounterReport = ArrayReport<{ packets: number; bytes: number }>;
+type RegisterReport = ArrayReport<{ value: string }>;
 
 /** `contentAt` gives undefined for a cell that is as it was at the start. */
 function reportArray<Content>(

@@ -1,7 +1,7 @@
 /** Traces as one HTML page: the packets, the steps of the chosen one, and the source beside them. */
 import { sourceOf } from '../engine/interpreter/spelling.js';
 import { allSteps, type PacketTrace, type SourceLine } from '../engine/interpreter/trace.js';
-import { plural } from '../syntax/diagnostics.js';
+import { plural, withCommas } from '../syntax/diagnostics.js';
 import type { SourceText } from '../syntax/source.js';
 import { badge, html, page, type Content, type Html, type Tone } from './html.js';
 import { TRACE_SCRIPT, TRACE_STYLE } from './trace-page-assets.js';
@@ -65,7 +65,7 @@ export class TracePage {
   render(arrived: number): string {
     const packets = this.#packets.toSorted((a, b) => a.number - b.number);
     const dropped = packets.filter((packet) => packet.dropped).length;
-    const traced = packets.length === arrived ? '' : `${packets.length.toLocaleString('en-US')} of `;
+    const traced = packets.length === arrived ? '' : `${withCommas(packets.length)} of `;
     const body = html`<nav class="card">
         <form>
           <input
@@ -93,7 +93,7 @@ export class TracePage {
     return page({
       title: `Trace of ${fileName(this.program)}`,
       subtitle: [
-        `${traced}${plural(arrived, 'packet')} traced, ${dropped.toLocaleString('en-US')} with a drop `,
+        `${traced}${plural(arrived, 'packet')} traced, ${withCommas(dropped)} with a drop `,
         this.cut && badge(this.cut, 'warn'),
       ],
       body,

@@ -2,7 +2,7 @@ import type { PacketTrace } from '../engine/interpreter/trace.js';
 import type { Tone } from './html.js';
 import { lengthOf, placeName, rowsOf, summaryOf, verdictsOf, type Row } from './trace-rows.js';
 
-export type Palette = Record<Tone | 'strong' | 'quiet', (text: string) => string>;
+type Palette = Record<Tone | 'strong' | 'quiet', (text: string) => string>;
 
 const same = (text: string): string => text;
 const NO_COLOUR: Palette = {

@@ -36,7 +36,7 @@ export function sizeMethod(type: Type, call: MethodCall): Value | undefined {
   return integer(BigInt(unit === 'Bits' ? width : Math.ceil(width / 8)));
 }
 
-export const validityOf = (value: Value): Expression =>
+const validityOf = (value: Value): Expression =>
   value.type.kind === 'union' ? anyOf(allParts(value).map(validityOf)) : (value.leaves[0] ?? FALSE);
 
 export function builtinMethods({ kind }: Type): string[] {

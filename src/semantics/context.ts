@@ -39,7 +39,7 @@ export interface TableSymbol {
   readonly home: Context;
 }
 
-export type Symbol =
+type Symbol =
   | Callable
   | TableSymbol
   /** `methods` are an instance's implementations of abstract methods. */
@@ -55,7 +55,7 @@ export type Symbol =
   | { readonly kind: 'broken' };
 
 /** The mutually recursive parts of the walk, which reach each other through the context. */
-export interface Rules {
+interface Rules {
   evaluate(cx: Context, expression: Ast.Expression): Value;
   execute(cx: Context, statement: Ast.Statement): void;
   declare(cx: Context, declaration: Ast.Declaration): void;

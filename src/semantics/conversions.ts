@@ -150,7 +150,7 @@ export function cast(cx: Context, value: Value, type: Type, at: Position): Value
 }
 
 /** While a declaration is checked alone, a constructor parameter counts as 1. */
-export function compileTimeNumber(value: Value, at: Position, what: string): bigint {
+function compileTimeNumber(value: Value, at: Position, what: string): bigint {
   const { kind } = asNumber(value).type;
   if (kind !== 'int' && kind !== 'bits') fail(`${what} must be a number, not ${describe(value.type)}`, at);
   if (!value.compileTime) fail(`${what} must be known at compile time`, at);

@@ -2,17 +2,18 @@
 import {
   allOf,
   below,
-  FALSE,
   binary,
   BYTES_REMAINING,
   compare,
   constant,
   equals,
+  FALSE,
   PACKET_LENGTH,
   read,
   slice,
   TRUE,
   valueOf,
+  word,
 } from '../ir/expressions.js';
 import type { Expression } from '../ir/ir.js';
 import { fail } from '../syntax/diagnostics.js';
@@ -37,7 +38,6 @@ import {
 
 type CoreCall = Pick<ExternCall, 'result' | 'at'> & { arguments: readonly Value[] };
 
-const word = (value: number): Expression => constant(value, 32);
 const toBytes = (bitCount: Expression): Expression => binary('>>', bitCount, word(3));
 const hasVarbit = (type: Type): boolean => containsType(type, (part) => part.kind === 'varbit');
 const isFlexible = (type: Type): boolean => type.kind === 'header' && !!type.flexible;

@@ -33,7 +33,7 @@ export function substitute(type: Type, bindings: Bindings): Type {
   };
 }
 
-export const substituteIn = (signature: Signature, bindings: Bindings): Signature => ({
+const substituteIn = (signature: Signature, bindings: Bindings): Signature => ({
   ...signature,
   parameters: signature.parameters.map((parameter) => ({
     ...parameter,

@@ -6,7 +6,7 @@ import { span, type Position } from './source.js';
 /** A builder for each rule, which receives the rule's parts. A rule without one passes on its only part. */
 export type Actions = Record<string, (this: Node, ...children: Node[]) => unknown>;
 
-export interface Tree {
+interface Tree {
   /** An offset in Ohm's input is an index into these. */
   readonly tokens: readonly Token[];
   readonly actions: Actions;

@@ -11,7 +11,7 @@ export const MIRROR = v1({
   ingress: 'std.egress_spec = std.ingress_port;',
 });
 
-export interface Row {
+interface Row {
   hex: string;
   seconds?: number;
   fraction?: number;

@@ -13,7 +13,7 @@ interface Case {
   run(program: Program, engine: EngineName): string | undefined;
 }
 
-export interface Suite {
+interface Suite {
   title: string;
   cases: Case[];
   /** How many cases may fail. */

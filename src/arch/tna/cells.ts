@@ -1,5 +1,5 @@
 /** Which cell of a register, counter or meter a call means. A direct one has a cell for each row of its table. */
-import { read } from '../../ir/expressions.js';
+import { read, word } from '../../ir/expressions.js';
 import type { Expression, StatementOf } from '../../ir/ir.js';
 import { laneCount } from '../../ir/lanes.js';
 import type { Table } from '../../ir/resources.js';
@@ -9,7 +9,7 @@ import { integer, leafOf, type Instance, type Value } from '../../semantics/valu
 import { fail } from '../../syntax/diagnostics.js';
 import type { Position } from '../../syntax/source.js';
 import { arraySize, withIndex } from '../lowering.js';
-import { word, type Extern, type Lowering } from './extern.js';
+import { type Extern, type Lowering } from './extern.js';
 
 /** The rows of a table that states no size. */
 const DEFAULT_ROWS = 1024;

@@ -1,13 +1,13 @@
 /** Counters, meters and the filters that share the meters' ALUs. */
 import { Colour } from '../../externs/arrays.js';
 import type { Operations } from '../../externs/operations.js';
-import { binary, constant, PACKET_LENGTH, pick, read, resize } from '../../ir/expressions.js';
+import { binary, constant, PACKET_LENGTH, pick, read, resize, word } from '../../ir/expressions.js';
 import type { Expression } from '../../ir/ir.js';
 import { leafOf, memberName, scalar, type Instance, type Value } from '../../semantics/values.js';
 import { arraySize } from '../lowering.js';
 import { withCell } from './cells.js';
 import { FCS_BYTES, INGRESS_METADATA_BYTES } from './chip.js';
-import { numberGiven, widthOf, word, type Declarations, type Extern, type Lowering } from './extern.js';
+import { numberGiven, widthOf, type Declarations, type Extern, type Lowering } from './extern.js';
 
 const CELL_BYTES = 16;
 const UNITS = { PACKETS: 'packets', BYTES: 'bytes', PACKETS_AND_BYTES: 'both' } as const;

@@ -1,11 +1,11 @@
 /** Mirror, Resubmit and Digest. Each acts only if the control has set its type in the deparser's metadata. */
-import { allOf, equals, not, read, resize, TRUE } from '../../ir/expressions.js';
+import { allOf, equals, not, read, resize, TRUE, word } from '../../ir/expressions.js';
 import type { ExternCall } from '../../semantics/library.js';
 import { zeroOf, type Instance, type Value } from '../../semantics/values.js';
 import { fail, plural } from '../../syntax/diagnostics.js';
 import type { Position } from '../../syntax/source.js';
 import { namedFields } from '../lowering.js';
-import { fieldsOf, numberGiven, packedBytes, word, type Declarations, type Lowering } from './extern.js';
+import { fieldsOf, numberGiven, packedBytes, type Declarations, type Lowering } from './extern.js';
 import type { CopyRequest } from './gress.js';
 
 function whenAsked(lowering: Lowering, { instance, at }: ExternCall, field: string, act: () => void): void {

@@ -11,7 +11,7 @@ import type { Position } from '../../syntax/source.js';
 import type { Chip } from './chip.js';
 import type { Gress } from './gress.js';
 
-export type Method = (call: ExternCall) => Value | void;
+type Method = (call: ExternCall) => Value | void;
 export type Methods = Readonly<Record<string, Method>>;
 
 /** One instance of an extern. A method that it lacks ends the run when a packet reaches it. */
@@ -39,7 +39,6 @@ export interface Lowering {
 
 export type Declarations = Readonly<Record<string, (instance: Instance, lowering: Lowering) => Extern>>;
 
-export const word = (value: number): Expression => constant(value, 32);
 export const widthOf = (type: Type): number => leafWidths(type).reduce((sum, width) => sum + width, 0);
 
 /** A constructor's argument that is a number or a bool. */

@@ -1,11 +1,11 @@
 /** The extern functions of TNA. */
-import { binary, choose, compare, concatenate, FALSE, read, resize } from '../../ir/expressions.js';
+import { binary, choose, compare, concatenate, FALSE, read, resize, word } from '../../ir/expressions.js';
 import type { Variable } from '../../ir/ir.js';
 import { isSigned, wireWidth } from '../../semantics/layout.js';
 import type { ExternCall } from '../../semantics/library.js';
 import { boolean, integer, leafOf, scalar, type Value } from '../../semantics/values.js';
 import { fail } from '../../syntax/diagnostics.js';
-import { word, type Lowering } from './extern.js';
+import { type Lowering } from './extern.js';
 import { unpackPortMetadata } from './parser-externs.js';
 
 function extreme({ name, arguments: [a, b], result, at }: ExternCall, { code }: Lowering): Value {

@@ -1,8 +1,8 @@
 /** A stateful ALU's math unit: the top four bits of a number index a table, and their position shifts the entry. */
 import type { Operations } from '../../externs/operations.js';
-import { constant, resize } from '../../ir/expressions.js';
+import { constant, resize, word } from '../../ir/expressions.js';
 import { allParts, knownNumber, leafOf, memberName, type Instance } from '../../semantics/values.js';
-import { numberGiven, valueFrom, word, type Declarations } from './extern.js';
+import { numberGiven, valueFrom, type Declarations } from './extern.js';
 
 interface Approximation {
   /** The power of x that the table stands for. */

@@ -9,14 +9,16 @@ import {
   read,
   resize,
   slice,
+  totalWidth,
   TRUE,
+  word,
 } from '../../ir/expressions.js';
 import type { Expression } from '../../ir/ir.js';
 import type { ExternCall } from '../../semantics/library.js';
 import { boolean, flatten, leafOf, newVariable, type Instance, type Value } from '../../semantics/values.js';
 import { fail, plural } from '../../syntax/diagnostics.js';
 import { namedFields } from '../lowering.js';
-import { word, type Declarations, type Extern, type Lowering } from './extern.js';
+import { type Declarations, type Extern, type Lowering } from './extern.js';
 
 /** The bits of `parser_err` that can be raised here. */
 export const ParserError = { noMatch: 0x1, shortPacket: 0x2, counterRange: 0x4 } as const;
@@ -62,7 +64,7 @@ export const PARSER_EXTERNS: Declarations = {
 export function unpackPortMetadata({ result: type, at }: ExternCall, { code, chip, gress }: Lowering): Value {
   const result = newVariable(code, type, 'port_metadata', true);
   const parts = flatten(result).map((part) => leafOf(part.value, at));
-  const needed = parts.reduce((sum, part) => sum + part.width, 0);
+  const needed = totalWidth(parts);
   if (needed > 8 * chip.usableMetadataBytes)
     fail(`port metadata holds ${plural(8 * chip.usableMetadataBytes, 'bit')}, not ${needed}`, at);
   gress.portMetadata = namedFields(result, at).map((field) => ({ ...field, name: field.name || 'value' }));

@@ -1,13 +1,13 @@
 /** Registers, and the actions of the stateful ALUs. */
 import type { Builder } from '../../ir/builder.js';
-import { binary, concatenate, constant, FALSE, read, resize, valueOf } from '../../ir/expressions.js';
+import { binary, concatenate, constant, FALSE, read, resize, valueOf, word } from '../../ir/expressions.js';
 import type { Expression } from '../../ir/ir.js';
 import type { Register } from '../../ir/resources.js';
 import type { ExternCall } from '../../semantics/library.js';
 import { copyLeaves, integer, newVariable, type Instance, type Value } from '../../semantics/values.js';
 import { declareRegister, storeRegister } from '../lowering.js';
 import { isDirect, withCell } from './cells.js';
-import { cannotRun, valueFrom, word, type Declarations, type Extern, type Lowering } from './extern.js';
+import { cannotRun, valueFrom, type Declarations, type Extern, type Lowering } from './extern.js';
 
 function load(code: Builder, register: Register, index: Expression, target: Value, { at }: ExternCall): void {
   const cell = code.temporary(register.width, register.name);

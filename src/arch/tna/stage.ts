@@ -8,7 +8,7 @@ import { INTRINSIC_FIELDS, type CopyRequest, type Gress } from './gress.js';
 import { putBits, type Scratch, type Timestamp } from './wire.js';
 
 /** A mirror or resubmit that the deparser may have asked for. */
-export class Request {
+class Request {
   readonly #frame: Int32Array;
   readonly #chosen: number;
   readonly #headers: { lane: number; width: number }[];

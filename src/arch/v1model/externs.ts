@@ -12,6 +12,7 @@ import {
   read,
   resize,
   valueOf,
+  word,
 } from '../../ir/expressions.js';
 import type { Expression, Variable } from '../../ir/ir.js';
 import type { Counter, Meter, Register, Resource, Table } from '../../ir/resources.js';
@@ -48,8 +49,6 @@ import type { ChecksumUpdate } from '../traps/stale-checksums.js';
 import { hashUnit } from './calculations.js';
 import { logMessage } from './log.js';
 import { DROP_PORT, NO_LIMIT, type Requests, type RequestSite, type StandardFields } from './requests.js';
-
-const word = (value: number): Expression => constant(value, 32);
 
 interface DirectMeter {
   readonly table: Table;

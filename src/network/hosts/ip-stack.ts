@@ -1,10 +1,10 @@
 /** A host's IPv4: routes, the checks that Linux makes on what arrives, and answers to ARP and ping. */
+import { internetChecksum } from '../../externs/hashes.js';
 import { inPrefix, type Prefix } from '../addresses.js';
 import type { Fabric } from '../fabric.js';
 import {
   ETHERNET_BYTES,
   EtherType,
-  internetChecksum,
   IPV4_BYTES,
   ipv4Frame,
   Protocol,

@@ -20,7 +20,7 @@ export interface Cable {
 }
 
 export const STRATEGIES = ['l2', 'mixed', 'l3'] as const;
-export type Strategy = (typeof STRATEGIES)[number];
+type Strategy = (typeof STRATEGIES)[number];
 
 /** Mininet's order of names, in which h2 comes before h10. */
 export function compareNaturally(a: string, b: string): number {

@@ -2,7 +2,7 @@ import { expect } from 'vitest';
 import { compile, Switch } from '../../../src/index.js';
 import { bytes, ENGINES, hex } from '../../support.js';
 
-export interface TnaParts {
+interface TnaParts {
   t2na?: boolean;
   types?: string;
   /** The fields of `hdr.h`, which both parsers extract. */

@@ -1,14 +1,10 @@
 import { describe, expect, test } from 'vitest';
+import { without } from '../../../programs/common/graphs.js';
 import { routeOf } from '../../../programs/hw-cp/controller.js';
 import { caseStudy } from '../../../programs/hw-cp/experiment/case-study.js';
 import { CONTROL_LOSS, longestFlood, trial } from '../../../programs/hw-cp/experiment/convergence.js';
 import { figure1, grayFailures, RED, redAndBlue } from '../../../programs/hw-cp/experiment/gray.js';
-import {
-  converge,
-  expectedRoutes,
-  weightedGraph,
-  without,
-} from '../../../programs/hw-cp/experiment/oracle.js';
+import { converge, expectedRoutes, weightedGraph } from '../../../programs/hw-cp/experiment/oracle.js';
 import { Kind, messageIn } from '../../../programs/hw-cp/protocol.js';
 import { compileHwCp, Testbed } from '../../../programs/hw-cp/testbed.js';
 import { Graph, MILLISECOND, Random, ringGraph, SECOND } from '../../../src/index.js';
