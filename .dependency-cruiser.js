@@ -1,6 +1,6 @@
 // Imports flow one way. A layer may import those before it, and nothing after.
 const LAYERS = [
-  'src/limits',
+  'src/(limits|numbers)',
   'src/syntax/',
   'src/(ir/|files)',
   'src/(semantics|tables)/',

@@ -10,6 +10,7 @@ import { read } from '../ir/expressions.js';
 import type { Expression, Statement } from '../ir/ir.js';
 import type { Table } from '../ir/resources.js';
 import { rewrite } from '../ir/walk.js';
+import { totalOf } from '../numbers.js';
 import type { Position } from '../syntax/source.js';
 import { withRoom } from '../tables/lookup.js';
 import type { Program } from './program.js';
@@ -97,7 +98,7 @@ export class Coverage {
       return {
         name: table.name,
         at: lineAt(table.at),
-        hits: rows.subarray(1).reduce((sum, count) => sum + count, 0),
+        hits: totalOf(rows.subarray(1)),
         misses: rows[0],
         entries: entries.length,
         entriesHit: entries.length - unused.length,

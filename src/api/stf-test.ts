@@ -2,6 +2,7 @@
 import type { LoadResult } from '../control/reading.js';
 import { playStf, type Expectation } from '../control/stf.js';
 import { hexOf } from '../engine/interpreter/spelling.js';
+import { totalWidth } from '../ir/expressions.js';
 import { diagnostic, plural, type Diagnostic } from '../syntax/diagnostics.js';
 import { placeOf, type Position, type SourceText } from '../syntax/source.js';
 import { recordEmittedFields, type EmittedField } from './emitted-fields.js';
@@ -82,7 +83,7 @@ function differingParts(
     return differs(expected, actual) ? [{ ...part, text }] : [];
   };
   const parts = fields.flatMap(describe);
-  const payload = fields.reduce((end, field) => end + field.width, 0);
+  const payload = totalWidth(fields);
   for (let offset = payload; offset < gotBits.length; offset += 8) {
     const [byte] = describe({ name: `payload byte ${(offset - payload) / 8}`, offset, width: 8 });
     if (byte) return [...parts, byte];

@@ -14,6 +14,7 @@ import { PacketBuffer } from '../engine/machine.js';
 import { Clock } from '../externs/clock.js';
 import { readSource } from '../files.js';
 import { LIMITS } from '../limits.js';
+import { totalOf } from '../numbers.js';
 import { fail, plural, suggest } from '../syntax/diagnostics.js';
 import { placeOf, SourceText } from '../syntax/source.js';
 import type { Program } from './program.js';
@@ -206,9 +207,8 @@ export class Switch {
 
   statistics(): Statistics {
     const { received, sent, drops, recirculations } = this.device.chassis;
-    const sum = (counts: Iterable<number>): number => [...counts].reduce((total, count) => total + count, 0);
     return {
-      packets: { in: received, out: sum(sent), dropped: sum(drops.values()) },
+      packets: { in: received, out: totalOf(sent), dropped: totalOf(drops.values()) },
       ports: Object.fromEntries([...sent.entries()].filter(([, count]) => count > 0)),
       drops: Object.fromEntries(drops),
       recirculations,

@@ -6,6 +6,7 @@ import type { Expression, HashInput } from '../ir/ir.js';
 import { laneCount } from '../ir/lanes.js';
 import type { HashUnit, NamedField, Register } from '../ir/resources.js';
 import { LIMITS } from '../limits.js';
+import { totalOf } from '../numbers.js';
 import { leafWidths } from '../semantics/layout.js';
 import type { Type } from '../semantics/types.js';
 import {
@@ -41,7 +42,7 @@ export function declareRegister(
   initial = 0n,
 ): Register {
   const { name, at } = instance;
-  const width = leafWidths(type).reduce((sum, each) => sum + each, 0);
+  const width = totalOf(leafWidths(type));
   const fields = namedFields(zeroOf(type), at);
   return code.resource('register', {
     name,

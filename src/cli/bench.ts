@@ -11,9 +11,9 @@ import { fail, plural, withCommas } from '../syntax/diagnostics.js';
 import { CaptureInputs, withCaptureFlags, type CaptureFlags } from './capture-inputs.js';
 import {
   compileOptionsOf,
+  countFromOne,
   jsonOption,
   switchOptionsOf,
-  wholeNumber,
   withExample,
   withPreprocessorFlags,
   withSwitchFlags,
@@ -35,7 +35,7 @@ const [MIN_PASSES, MAX_PASSES, BUDGET_MS] = [3, 10, 5000];
 export function define(command: Command): void {
   withCaptureFlags(
     command.description('measure how fast a program runs, from memory to memory').argument('<program.p4>'),
-  ).option('--passes <n>', 'how many timed passes to make (default: 3 to 10)', wholeNumber);
+  ).option('--passes <n>', 'how many timed passes to make (default: 3 to 10)', countFromOne);
   withSwitchFlags(command).addOption(jsonOption());
   withExample(
     withPreprocessorFlags(command),
@@ -62,7 +62,6 @@ function measure(run: MemoryRun, wanted?: number): number[] {
 }
 
 async function bench(path: string, flags: BenchFlags): Promise<void> {
-  if (flags.passes === 0) fail('--passes must be at least 1');
   const [emulated, compileMs] = timed(
     () => new Switch(compileFile(path, compileOptionsOf(flags)), switchOptionsOf(flags)),
   );

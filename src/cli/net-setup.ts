@@ -11,6 +11,7 @@ import { SCENARIO_VERSION } from '../network/scenarios/schema.js';
 import { readTopology } from '../network/topologies/read.js';
 import { routeCommands } from '../network/topologies/routes.js';
 import { buildNetwork, causedAt, type NamedFile, type Topology } from '../network/topologies/topology.js';
+import { sum } from '../numbers.js';
 import type { LoopReport } from '../resources/loops.js';
 import { fail, type Diagnostic } from '../syntax/diagnostics.js';
 import { SourceText } from '../syntax/source.js';
@@ -58,7 +59,7 @@ export class Setup {
   }
 
   get cases(): number {
-    return this.scenarios.reduce((sum, file) => sum + file.size, 0);
+    return sum(this.scenarios, (file) => file.size);
   }
 
   /** The paths of the files that were read, but for those that the programs include or the scenarios name. */

@@ -12,6 +12,7 @@ import { runSweep, type Shard } from './net-sweep.js';
 import { traceRun } from './net-tracing.js';
 import {
   collect,
+  countFromOne,
   engineOption,
   jsonOption,
   wholeNumber,
@@ -33,11 +34,6 @@ interface NetFlags extends Omit<SetupFlags, 'topology'> {
   jobs?: number;
   shard?: Shard;
   merge?: string[];
-}
-
-function countFromOne(text: string): number {
-  if (wholeNumber(text) === 0) throw new InvalidArgumentError('It must be 1 or more.');
-  return Number(text);
 }
 
 function toShard(text: string): Shard {

@@ -1,4 +1,5 @@
 /** Constructors of IR expressions. They fold constants. */
+import { sum } from '../numbers.js';
 import { allOnes, calculate, comparePatterns } from './arithmetic.js';
 import type { BinaryOperator, Comparison, Expression, Variable } from './ir.js';
 
@@ -115,5 +116,4 @@ export function split(whole: Expression, widths: readonly number[]): Expression[
   return widths.map((width) => slice(whole, (low -= width), width));
 }
 
-export const totalWidth = (parts: readonly { width: number }[]): number =>
-  parts.reduce((sum, part) => sum + part.width, 0);
+export const totalWidth = (parts: readonly { width: number }[]): number => sum(parts, (part) => part.width);

@@ -1,9 +1,9 @@
 /** A value of any width as 32-bit lanes, the least significant first, with zeros above its top bit. */
+import { sum } from '../numbers.js';
 
 export const laneCount = (width: number): number => (width + 31) >>> 5;
 
-export const totalLanes = (widths: readonly number[]): number =>
-  widths.reduce((sum, width) => sum + laneCount(width), 0);
+export const totalLanes = (widths: readonly number[]): number => sum(widths, laneCount);
 
 export function readLanes(lanes: Int32Array, at: number, width: number): bigint {
   let value = 0n;

@@ -1,4 +1,5 @@
 /** Traversals of the IR, and what each statement reads and writes. */
+import { sum } from '../numbers.js';
 import type { Expression, Header, Statement, Variable } from './ir.js';
 
 type Body = readonly Statement[];
@@ -153,4 +154,4 @@ export function accessesIn(body: Body): { reads: Set<Variable>; writes: Set<Vari
 
 /** The bits of a header that every instance has: all but its varbit. */
 export const fixedWidthOf = (header: Header): number =>
-  header.fields.reduce((sum, field) => sum + (field.length ? 0 : field.variable.width), 0);
+  sum(header.fields, (field) => (field.length ? 0 : field.variable.width));

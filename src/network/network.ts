@@ -1,4 +1,5 @@
 import type { Program } from '../api/program.js';
+import { sum } from '../numbers.js';
 import { fail, suggest } from '../syntax/diagnostics.js';
 import { Fabric, Wire, type Repetition } from './fabric.js';
 import type { Graph } from './graphs/graph.js';
@@ -226,7 +227,7 @@ export class Network {
   }
 
   #recirculations(): number {
-    return this.switches.reduce((sum, each) => sum + each.device.chassis.recirculations, 0);
+    return sum(this.switches, (each) => each.device.chassis.recirculations);
   }
 
   #add<T extends Node>(list: T[], node: T): T {

@@ -2,6 +2,7 @@
 import type { Layout, RunResult } from '../network/scenarios/result.js';
 import type { SweepResult } from '../network/scenarios/sweep.js';
 import { SECOND } from '../network/units.js';
+import { sum, totalOf } from '../numbers.js';
 import { badge, figures, html, page, type Content, type Html } from './html.js';
 import { DRAWING_STYLE, drawNetwork } from './network-drawing.js';
 import {
@@ -43,10 +44,7 @@ function pointsOf(series: readonly { time: number; bitsPerSecond: number }[]): [
   const step = Math.ceil(series.length / MAX_POINTS);
   return Array.from({ length: Math.ceil(series.length / step) }, (_, index) => {
     const group = series.slice(index * step, (index + 1) * step);
-    return [
-      group[0].time / SECOND,
-      group.reduce((sum, point) => sum + point.bitsPerSecond, 0) / group.length / 1e6,
-    ];
+    return [group[0].time / SECOND, sum(group, (point) => point.bitsPerSecond) / group.length / 1e6];
   });
 }
 
@@ -87,7 +85,7 @@ export function runPage(name: string, result: RunResult): string {
     { label: 'result', value: passed ? 'passed' : 'failed', tone: passed ? 'good' : 'bad' },
     ...(pings.sent > 0 ? [{ label: 'pings answered', value: `${pings.received} of ${pings.sent}` }] : []),
     { label: 'hops', value: formatNumber(hops) },
-    { label: 'drops', value: formatNumber(Object.values(drops).reduce((a, b) => a + b, 0)) },
+    { label: 'drops', value: formatNumber(totalOf(Object.values(drops))) },
   ]);
   const tables = [
     expectationTable(result),

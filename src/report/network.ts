@@ -2,6 +2,7 @@
 import type { Layout, LostPing, RunResult, TrafficResult } from '../network/scenarios/result.js';
 import type { CaseResult, SweepResult } from '../network/scenarios/sweep.js';
 import { formatRate } from '../network/units.js';
+import { sum } from '../numbers.js';
 import { plural } from '../syntax/diagnostics.js';
 import { formatNumber, textTable, type Table } from './table.js';
 import { duration } from './trace-rows.js';
@@ -44,7 +45,7 @@ export const fateTable = (traffic: readonly TrafficResult[]): Table => ({
   columns: ['name', 'packets', 'fate'],
   rows: traffic.flatMap(({ name, paths, drops }) => {
     const others = paths.slice(MAX_PATHS);
-    const rest = others.reduce((sum, { packets }) => sum + packets, 0);
+    const rest = sum(others, ({ packets }) => packets);
     return [
       ...paths.slice(0, MAX_PATHS).map(({ path, packets }) => [name, packets, path.join(' ')]),
       ...(rest > 0 ? [[name, rest, plural(others.length, 'other path')]] : []),
@@ -148,7 +149,7 @@ export function sweepTable({ runs }: SweepResult): Table {
     columns: ['case', 'scenario', ...names, 'sent', 'received', 'throughput', 'result'],
     rows: runs.map((run) => {
       const total = (key: 'sent' | 'received' | 'bitsPerSecond'): number =>
-        run.traffic.reduce((sum, each) => sum + (each[key] ?? 0), 0);
+        sum(run.traffic, (each) => each[key] ?? 0);
       const hasRate = run.traffic.some(({ bitsPerSecond }) => bitsPerSecond !== undefined);
       return [
         ...[run.case, run.scenario, ...names.map((name) => valueText(run.parameters[name]))],

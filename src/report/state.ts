@@ -4,6 +4,7 @@ import { describeEntry } from '../engine/interpreter/nearest.js';
 import { spell, spellCell } from '../engine/interpreter/spelling.js';
 import type { SwitchState } from '../externs/switch-state.js';
 import type { Counter, Digest, Register } from '../ir/resources.js';
+import { sum } from '../numbers.js';
 import { plural } from '../syntax/diagnostics.js';
 import type { Entry } from '../tables/table-state.js';
 import { formatNumber, textTable, type Table } from './table.js';
@@ -133,8 +134,7 @@ export function digestsText({ messages, omitted }: DigestLog): string {
 
 export function coverageText({ tables, actions }: CoverageReport): string {
   const share = (used: number, all: number): string => `${formatNumber(used)} of ${formatNumber(all)}`;
-  const total = (count: (table: (typeof tables)[number]) => number): number =>
-    tables.reduce((sum, table) => sum + count(table), 0);
+  const total = (count: (table: (typeof tables)[number]) => number): number => sum(tables, count);
   const idle = actions.filter((action) => action.runs === 0);
   const title = [
     `coverage: ${share(

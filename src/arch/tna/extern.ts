@@ -3,6 +3,7 @@ import type { Builder } from '../../ir/builder.js';
 import { concatenate, constant, resize, split, totalWidth } from '../../ir/expressions.js';
 import type { Expression, Variable } from '../../ir/ir.js';
 import type { Resource, Table } from '../../ir/resources.js';
+import { totalOf } from '../../numbers.js';
 import { leafWidths } from '../../semantics/layout.js';
 import type { ExternCall } from '../../semantics/library.js';
 import type { Type } from '../../semantics/types.js';
@@ -39,7 +40,7 @@ export interface Lowering {
 
 export type Declarations = Readonly<Record<string, (instance: Instance, lowering: Lowering) => Extern>>;
 
-export const widthOf = (type: Type): number => leafWidths(type).reduce((sum, width) => sum + width, 0);
+export const widthOf = (type: Type): number => totalOf(leafWidths(type));
 
 /** A constructor's argument that is a number or a bool. */
 export function numberGiven(instance: Instance, parameter: string): number | undefined {

@@ -1,4 +1,5 @@
 import { DROP_REASONS } from '../../arch/chassis.js';
+import { sum } from '../../numbers.js';
 import { fail, suggest } from '../../syntax/diagnostics.js';
 import { NETWORK_DROP_REASONS } from '../packet.js';
 import { formatRate, formatTime } from '../units.js';
@@ -84,9 +85,7 @@ export function planExpectation(
       under('reason', () => fail(`no drop has the reason '${reason}'`, undefined, suggest(reason, REASONS)));
     return () => {
       const drops = Object.entries(network.statistics().drops).filter(([each]) => (reason ?? each) === each);
-      return [
-        within(`drops${reason ? ` for '${reason}'` : ''}`, count, [drops.reduce((sum, [, n]) => sum + n, 0)]),
-      ];
+      return [within(`drops${reason ? ` for '${reason}'` : ''}`, count, [sum(drops, ([, n]) => n)])];
     };
   }
   const { name, index } = expectation;

@@ -1,5 +1,6 @@
 /** One run of a scenario on a network. */
 import type { LoadResult } from '../../control/reading.js';
+import { sum } from '../../numbers.js';
 import { diagnostic, fail, suggest, type Diagnostic } from '../../syntax/diagnostics.js';
 import { placeOf } from '../../syntax/source.js';
 import type { Flow } from '../hosts/flow.js';
@@ -123,7 +124,7 @@ export class ScenarioRun {
     const statistics = this.network.statistics();
     if (this.#earlyEnd) statistics.warnings.push(this.#earlyEnd);
     const pinged = traffic.filter(({ type }) => type.startsWith('ping'));
-    const total = (key: 'sent' | 'received'): number => pinged.reduce((sum, each) => sum + each[key], 0);
+    const total = (key: 'sent' | 'received'): number => sum(pinged, (each) => each[key]);
     const lost = items.flatMap(([, { running }]) =>
       running instanceof PingSeries ? running.lost(causeOf) : [],
     );

@@ -1,5 +1,6 @@
 /** The results of a sweep, and the joining of its shards. */
 import { z } from 'zod';
+import { sum } from '../../numbers.js';
 import { fail, plural } from '../../syntax/diagnostics.js';
 import { JsonFile } from '../../syntax/json-file.js';
 import type { SourceText } from '../../syntax/source.js';
@@ -25,7 +26,7 @@ export interface SweepResult {
 }
 
 export function gather(sweep: SweepResult['sweep'], runs: CaseResult[]): SweepResult {
-  const total = (key: 'sent' | 'received'): number => runs.reduce((sum, run) => sum + run.pings[key], 0);
+  const total = (key: 'sent' | 'received'): number => sum(runs, (run) => run.pings[key]);
   const pings = { sent: total('sent'), received: total('received') };
   return { version: RESULT_VERSION, sweep, passed: runs.every((run) => run.passed), pings, runs };
 }
