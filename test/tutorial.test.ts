@@ -1,13 +1,11 @@
-import { spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { afterAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
+import { p4emu, scratchFolder } from './cli/support.js';
 
 const root = (path: string) => fileURLToPath(new URL(`../${path}`, import.meta.url));
-const scratch = mkdtempSync(join(tmpdir(), 'p4emu-tutorial-'));
-afterAll(() => rmSync(scratch, { recursive: true }));
+const scratch = scratchFolder();
 
 /** The commands of a page's `console` blocks, each with a pattern for the output that follows it. */
 function stepsOf(page: string) {
@@ -27,8 +25,7 @@ function stepsOf(page: string) {
 function run(command: string, cwd: string) {
   const [name, ...words] = command.match(/'[^']*'|\S+/g)!.map((word) => word.replaceAll("'", ''));
   expect(name).toBe('p4emu');
-  const env = { ...process.env, NO_COLOR: '1' };
-  return spawnSync(process.execPath, [root('dist/cli.js'), ...words], { cwd, env, encoding: 'utf8' });
+  return p4emu(words, cwd);
 }
 
 test('the tutorial prints what it says', () => {

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { pcap } from '../capture/support.js';
 import { setter } from '../resources/support.js';
 import { v1 } from '../support.js';
-import { workspace } from './run-support.js';
+import { workspace } from './support.js';
 
 const TWO_STAGES = v1({
   locals: setter('s', 'hdr.h.a', 'hdr.h.b', 8) + setter('t', 'hdr.h.b', 'hdr.h.a', 8),

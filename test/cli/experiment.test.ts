@@ -1,15 +1,14 @@
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdirSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Command } from 'commander';
-import { afterAll, expect, test, vi } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import type { Experiment, ExperimentOptions } from '../../programs/experiment.js';
 import { findTopologies } from '../../src/cli/experiment-topologies.js';
 import { define } from '../../src/cli/experiment.js';
 import { FINDINGS } from '../report/findings.js';
+import { scratchFolder } from './support.js';
 
-const folder = mkdtempSync(join(tmpdir(), 'p4emu-experiment-'));
-afterAll(() => rmSync(folder, { recursive: true }));
+const folder = scratchFolder();
 
 async function run(experiment: Experiment, ...flags: string[]) {
   const command = new Command().exitOverride();

@@ -1,28 +1,18 @@
-import { spawn, spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { captureOf, FRAMES, ROUTER, ROUTES } from '../report/router.js';
+import { CLI, p4emu, scratchFolder } from './support.js';
 
-const folder = mkdtempSync(join(tmpdir(), 'p4emu-explain-'));
-afterAll(() => rmSync(folder, { recursive: true }));
+const folder = scratchFolder();
 const [SMALL, LARGE] = [join(folder, 'small.pcap'), join(folder, 'large.pcap')];
 writeFileSync(SMALL, captureOf(FRAMES));
 writeFileSync(LARGE, captureOf(Array.from({ length: 5000 }, () => FRAMES[4])));
 
-const command = (capture: string) => [
-  'dist/cli.js',
-  'run',
-  ROUTER,
-  '--entries',
-  ROUTES,
-  '-i',
-  `1@${capture}`,
-];
-const run = (flags: string[], capture = SMALL) =>
-  spawnSync(process.execPath, [...command(capture), ...flags], { encoding: 'utf8', env: { NO_COLOR: '1' } });
+const command = (capture: string) => ['run', ROUTER, '--entries', ROUTES, '-i', `1@${capture}`];
+const run = (flags: string[], capture = SMALL) => p4emu([...command(capture), ...flags]);
 const linesOf = (text: string) =>
   text
     .trimEnd()
@@ -248,7 +238,7 @@ test('a page holds a thousand packets and says so, while JSON lines hold all tha
 });
 
 test('a reader that goes away ends the trace quietly', async () => {
-  const child = spawn(process.execPath, [...command(LARGE), '--trace-json', '-']);
+  const child = spawn(process.execPath, [CLI, ...command(LARGE), '--trace-json', '-']);
   child.stdout.once('data', () => child.stdout.destroy());
   const summary = child.stderr.toArray();
   expect(await once(child, 'close')).toEqual([0, null]);

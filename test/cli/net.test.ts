@@ -4,7 +4,7 @@ import { runCase } from '../../src/cli/net-sweep.js';
 import { readCapture, udpFrame, writePcap } from '../../src/index.js';
 import { routerSource } from '../network/support.js';
 import { hex, v1 } from '../support.js';
-import { workspace } from './run-support.js';
+import { workspace } from './support.js';
 
 const ROUTES = 'table_add route to {ip}/32 => {port}';
 const json = (value: unknown) => JSON.stringify(value, null, 1);

@@ -4,7 +4,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { OutputFiles, writeOutputFile } from '../../src/cli/output-files.js';
 import { pcap } from '../capture/support.js';
 import { v1 } from '../support.js';
-import { workspace } from './run-support.js';
+import { workspace } from './support.js';
 
 const ONE = pcap([{ hex: '01' }]);
 /** More than a port's buffer holds, so that a draft is on the disk before the end. */

@@ -3,7 +3,7 @@ import { expect, test, vi } from 'vitest';
 import { ProgressLine } from '../../src/cli/run-progress.js';
 import { pcap, pcapng } from '../capture/support.js';
 import { v1 } from '../support.js';
-import { workspace } from './run-support.js';
+import { workspace } from './support.js';
 
 const ng = pcapng();
 const ROUTER = v1({

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { pcap, pcapng } from '../capture/support.js';
-import { workspace } from '../cli/run-support.js';
+import { workspace } from '../cli/support.js';
 
 const UDP = '4500002000000000401166cb0a0000010a000002 9c409c41000c0000 01020304';
 const FRAME = `0200000000aa0200000000bb0800 ${UDP}`;

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { workspace } from '../cli/run-support.js';
+import { workspace } from '../cli/support.js';
 import { routerSource } from '../network/support.js';
 import { inBrowser } from './browser.js';
 

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { MILLISECOND, Network, writePcap, type Frame } from '../../src/index.js';
-import { workspace } from '../cli/run-support.js';
+import { workspace } from '../cli/support.js';
 
 test("tshark accepts every checksum of the hosts' frames, and follows their TCP connection", () => {
   const network = new Network({ staticArp: false, link: { latency: MILLISECOND, bandwidth: 1e7 } });

@@ -12,11 +12,11 @@ import { randomIds, Walker } from '../../programs/unroller/experiment/walker.js'
 import { Lasso, PROBE } from '../../programs/unroller/lasso.js';
 import { SAMPLE_SETTINGS, sampleEntries, samplePackets } from '../../programs/unroller/sample.js';
 import { ethernetFrame, Graph, Random, Switch, writePcap } from '../../src/index.js';
+import { hex } from '../support.js';
 
 const FOLDER = 'programs/unroller';
 const program = compileUnroller(FOLDER);
 const roomy = compileUnroller(FOLDER, { c: 3, H: 3, z: 13 });
-const hex = (bytes) => Buffer.from(bytes).toString('hex');
 const failing = (results) => results.filter(({ holds }) => !holds);
 
 function crc32(word) {

@@ -27,3 +27,11 @@ export const errorsOf = (program: Parts | string) => diagnosticsOf(program).map(
 
 export const repeat = (count: number, part: (index: number) => string, separator = '\n') =>
   Array.from({ length: count }, (_, index) => part(index)).join(separator);
+
+/** A stack of three one-byte headers, of which the parser fills two. */
+export const stack = {
+  types: 'header b_t { bit<8> v; }',
+  headers: 'b_t[3] s;',
+  parser:
+    'state start { packet.extract(hdr.h); packet.extract(hdr.s.next); packet.extract(hdr.s.next); transition accept; }',
+};

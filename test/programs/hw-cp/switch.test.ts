@@ -14,11 +14,11 @@ import {
 import { frameForX, SAMPLE_PLAN, sampleEntries, samplePackets } from '../../../programs/hw-cp/sample.js';
 import { compileHwCp } from '../../../programs/hw-cp/testbed.js';
 import { checkTarget, portStatusFrame, Switch, writePcap } from '../../../src/index.js';
+import { hex } from '../../support.js';
 
 const program = compileHwCp('programs/hw-cp');
 const [CPU, PEER, X] = [510, 3, 1];
 const tick = messageFrame({ kind: Kind.tick, cause: Cause.refresh });
-const hex = (bytes) => Buffer.from(bytes).toString('hex');
 
 function sampleSwitch(engine = undefined) {
   const target = new Switch(program, { engine });

@@ -3,10 +3,25 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { onTestFinished } from 'vitest';
+import { afterAll, onTestFinished } from 'vitest';
 import { MIRROR } from '../capture/support.js';
 
-const CLI = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
+export const CLI = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
+
+/** Runs the bundled command, without colours. */
+export const p4emu = (words: string[], cwd?: string) =>
+  spawnSync(process.execPath, [CLI, ...words], {
+    cwd,
+    encoding: 'utf8',
+    env: { ...process.env, NO_COLOR: '1' },
+  });
+
+/** An empty folder that lasts for the tests of one file. */
+export function scratchFolder() {
+  const folder = fs.mkdtempSync(join(tmpdir(), 'p4emu-'));
+  afterAll(() => fs.rmSync(folder, { recursive: true }));
+  return folder;
+}
 
 /** A folder with these files and p.p4, in which `p4emu run p.p4` can be run. */
 export function workspace(files: Record<string, string | Uint8Array> = {}) {
