@@ -66,7 +66,6 @@ export class Chassis {
   readonly replication: Replication;
   received = 0;
   recirculations = 0;
-  readonly sent: Float64Array;
   readonly drops = new Map<DropReason, number>();
   /** Whatever the sender marks the packet with; its copies keep it. */
   tag: unknown;
@@ -87,6 +86,8 @@ export class Chassis {
   /** Set for a target: when a packet that goes round is back, or undefined if it is lost. */
   loop?: (port: number, length: number, passes: number) => number | undefined;
 
+  /** By port. One with a queue counts there, which spares a large network a cache miss for each hop. */
+  readonly #sent: Float64Array;
   readonly #queues: (PortQueue<ParkedPacket> | undefined)[];
   readonly #backlog: ParkedPacket[] = [];
   readonly #spare: ParkedPacket[] = [];
@@ -102,8 +103,13 @@ export class Chassis {
     portCount: number,
   ) {
     this.replication = new Replication(portCount);
-    this.sent = new Float64Array(portCount);
+    this.#sent = new Float64Array(portCount);
     this.#queues = new Array(portCount).fill(undefined);
+  }
+
+  /** Packets sent, by port. */
+  get sent(): Float64Array {
+    return this.#sent.map((count, port) => count + (this.#queues[port]?.sent ?? 0));
   }
 
   /** Makes the port's queue if it has none yet. */
@@ -235,8 +241,9 @@ export class Chassis {
     const { buffer, at } = sink.open(port, machine.maxEmitted + machine.end - machine.cursor);
     const length = Math.min(this.#write(deparse, buffer, at), maxLength);
     if (length > LIMITS.packetBytes) return this.drop('too long');
-    this.sent[port]++;
-    this.#queues[port]?.sending(length);
+    const queue = this.#queues[port];
+    if (queue) queue.sending(length);
+    else this.#sent[port]++;
     this.observer?.({ kind: 'send', port, bytes: buffer.bytes.subarray(at, at + length) });
     sink.close(port, length);
   }

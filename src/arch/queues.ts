@@ -42,6 +42,7 @@ class Level<Packet> {
 export class PortQueue<Packet> {
   /** The line's, which all priorities share. */
   bitsPerSecond = Infinity;
+  sent = 0;
   #depth = DEFAULT_DEPTH;
   #packetsPerSecond = Infinity;
   readonly #levels: Level<Packet>[] = [];
@@ -104,6 +105,7 @@ export class PortQueue<Packet> {
 
   /** The port has started to send this many bytes. */
   sending(bytes: number): void {
+    this.sent++;
     if (this.bitsPerSecond !== Infinity)
       this.#lineFreeAt = Math.max(this.#lineFreeAt, this.clock.now + (bytes * 8e9) / this.bitsPerSecond);
   }

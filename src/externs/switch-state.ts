@@ -1,6 +1,7 @@
 import type { Pipeline } from '../ir/ir.js';
 import type { Digest, Resource } from '../ir/resources.js';
 import type { Position } from '../syntax/source.js';
+import type { Lookup } from '../tables/lookup.js';
 import { ProfileState } from '../tables/profile-state.js';
 import { TableState } from '../tables/table-state.js';
 import { CounterState, MeterState, RegisterState } from './arrays.js';
@@ -29,6 +30,8 @@ interface Listeners {
 export class SwitchState {
   /** By the id of the resource. */
   readonly resources: StateByKind[Resource['kind']][] = [];
+  /** Those of the tables, by the same ids: one step less for each lookup. */
+  readonly lookups: (Lookup | undefined)[];
   /** By the id of the operation. */
   operations: ((lanes: Int32Array) => void)[] = [];
   readonly listeners: Listeners = {};
@@ -42,6 +45,7 @@ export class SwitchState {
   ) {
     this.random = new Random(seed);
     for (const resource of pipeline.resources) this.resources.push(this.#create(resource));
+    this.lookups = this.resources.map((state) => (state instanceof TableState ? state.lookup : undefined));
   }
 
   of<R extends Resource>(resource: R): StateByKind[R['kind']] {

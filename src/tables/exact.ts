@@ -28,7 +28,7 @@ export class DirectLookup implements Lookup {
   }
 
   insert(row: number, matches: readonly Match[]): void {
-    const slot = keyOf(this.layout, matches, this.#key, this.#mask)[0] * this.#stride;
+    const slot = this.#slotOf(keyOf(this.layout, matches, this.#key, this.#mask));
     (this.cells = withRoom(this.cells, slot + this.#stride))[slot] = row;
     copyPayload(this.rows, row, this.layout.payloadLanes, this.cells, slot + 1);
   }
@@ -37,8 +37,16 @@ export class DirectLookup implements Lookup {
     this.insert(0, matches);
   }
 
+  clear(): void {
+    this.cells.fill(0, this.layout.payloadLanes);
+  }
+
   find(key: Int32Array): number {
-    return this.cells[this.layout.lanes > 0 ? key[0] * this.#stride : 0] ?? 0;
+    return this.cells[this.#slotOf(key)] ?? 0;
+  }
+
+  #slotOf(key: Int32Array): number {
+    return this.layout.payloadLanes + (this.layout.lanes > 0 ? key[0] * this.#stride : 0);
   }
 }
 
@@ -62,18 +70,18 @@ export class HashLookup implements Lookup {
     this.#key = new Int32Array(layout.lanes);
     this.#mask = new Int32Array(layout.lanes);
     this.#stride = 1 + layout.lanes + layout.payloadLanes;
-    this.cells = new Int32Array(8 * this.#stride);
+    this.cells = new Int32Array(layout.payloadLanes + 8 * this.#stride);
   }
 
   #home(lanes: Int32Array, at: number): number {
     let hash = 0;
     for (let lane = 0; lane < this.layout.lanes; lane++)
       hash = Math.imul(hash ^ (hash >>> 15) ^ lanes[at + lane], HASH_MULTIPLIER);
-    return (hash >>> this.shift) * this.#stride;
+    return this.layout.payloadLanes + (hash >>> this.shift) * this.#stride;
   }
 
   #next(slot: number): number {
-    return slot + this.#stride === this.cells.length ? 0 : slot + this.#stride;
+    return slot + this.#stride === this.cells.length ? this.layout.payloadLanes : slot + this.#stride;
   }
 
   /** The slot that holds a key, or the empty one where it belongs. */
@@ -86,6 +94,16 @@ export class HashLookup implements Lookup {
     }
   }
 
+  #grow(): void {
+    const old = this.cells;
+    const { payloadLanes: first } = this.layout;
+    this.cells = new Int32Array(2 * old.length - first);
+    this.cells.set(old.subarray(0, first));
+    this.shift--;
+    for (let slot = first; slot < old.length; slot += this.#stride)
+      if (old[slot] !== 0) this.#place(old[slot], old, slot + 1);
+  }
+
   #place(row: number, lanes: Int32Array, at: number): void {
     const slot = this.#probe(lanes, at);
     this.cells[slot] = row;
@@ -94,13 +112,7 @@ export class HashLookup implements Lookup {
   }
 
   insert(row: number, matches: readonly Match[]): void {
-    if (++this.#count * 2 * this.#stride > this.cells.length) {
-      const old = this.cells;
-      this.cells = new Int32Array(old.length * 2);
-      this.shift--;
-      for (let slot = 0; slot < old.length; slot += this.#stride)
-        if (old[slot] !== 0) this.#place(old[slot], old, slot + 1);
-    }
+    if (++this.#count > 2 ** (31 - this.shift)) this.#grow();
     this.#place(row, keyOf(this.layout, matches, this.#key, this.#mask), 0);
   }
 
@@ -115,6 +127,11 @@ export class HashLookup implements Lookup {
       cells[slot] = 0;
       this.#place(row, cells, slot + 1);
     }
+  }
+
+  clear(): void {
+    this.cells.fill(0, this.layout.payloadLanes);
+    this.#count = 0;
   }
 
   find(key: Int32Array): number {

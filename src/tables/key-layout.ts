@@ -8,7 +8,7 @@ import type { Match, Table } from '../ir/resources.js';
 const MAX_DIRECT_WIDTH = 16;
 
 /** Action data up to this size is copied next to its key, which saves a lookup one cache miss. */
-const MAX_PAYLOAD_LANES = 6;
+export const MAX_PAYLOAD_LANES = 6;
 
 /** The lanes that one row takes in `TableState.data`: the index of its action, then the arguments. */
 export function strideOf({ actions, profile }: Table): number {

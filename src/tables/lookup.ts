@@ -2,8 +2,11 @@ import type { Match } from '../ir/resources.js';
 
 /** Finds the row of the entry that a key matches. Row 0 means none. */
 export interface Lookup {
+  /** The whole structure. It starts with the payload of row 0, which is the default action. */
+  readonly cells: Int32Array;
   insert(row: number, matches: readonly Match[], priority: number): void;
   remove(row: number, matches: readonly Match[]): void;
+  clear(): void;
   /** The key lies in lanes as `KeyLayout` says. */
   find(key: Int32Array): number;
 }

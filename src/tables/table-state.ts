@@ -5,7 +5,7 @@ import { placeOf, type Position, type SourceText } from '../syntax/source.js';
 import { EntryKeys } from './entry-keys.js';
 import { DirectLookup, HashLookup } from './exact.js';
 import { KeyLayout, prefixLength, strideOf } from './key-layout.js';
-import { withRoom, type Lookup } from './lookup.js';
+import { copyPayload, withRoom, type Lookup } from './lookup.js';
 import type { ProfileState } from './profile-state.js';
 import { TreeLookup } from './tree.js';
 
@@ -38,7 +38,7 @@ const LOOKUPS = { direct: DirectLookup, hash: HashLookup, tree: TreeLookup };
 /** The entries of one table in one switch. */
 export class TableState {
   readonly layout: KeyLayout;
-  lookup: Lookup;
+  readonly lookup: Lookup;
   /** For each row, the index of its action and then the lanes of its arguments. Row 0 is the default. */
   data: Int32Array;
   readonly stride: number;
@@ -71,7 +71,8 @@ export class TableState {
     this.stride = strideOf(table);
     this.data = new Int32Array(4 * this.stride);
     this.capacity = Math.max(table.size ?? DEFAULT_SIZE, table.entries.length);
-    this.#encode(this.data, 0, (this.defaultOutcome = table.defaultCall));
+    this.defaultOutcome = table.defaultCall;
+    this.#store(0, table.defaultCall);
     this.#insertInitial(table.entries);
   }
 
@@ -164,7 +165,7 @@ export class TableState {
     this.#uses.fill(Use.free);
     this.#lowestFree = this.#end = 1;
     this.#keys = new EntryKeys(this.table.keys);
-    this.lookup = new LOOKUPS[this.layout.structure](this.layout, this);
+    this.lookup.clear();
   }
 
   /** Goes back to the program's own entries and default. */
@@ -291,6 +292,7 @@ export class TableState {
 
   #store(row: number, outcome: Outcome): void {
     this.#encode(this.data, row, outcome);
+    if (row === 0) copyPayload(this, 0, this.layout.payloadLanes, this.lookup.cells, 0);
     this.profile?.countUse(outcome, 1);
   }
 

@@ -1,7 +1,7 @@
 import { laneCount } from '../ir/lanes.js';
 import type { Match } from '../ir/resources.js';
 import { chooseCut, mostTellingLane } from './cuts.js';
-import type { KeyLayout } from './key-layout.js';
+import { MAX_PAYLOAD_LANES, type KeyLayout } from './key-layout.js';
 import { copyPayload, withRoom, type Lookup, type Rows } from './lookup.js';
 
 /** The cells of an inner node. `rest` holds the entries that leave a bit of the cut open. */
@@ -18,7 +18,7 @@ export const payloadOf = (layout: KeyLayout): number =>
   isProbed(layout) ? Probe.size : Rule.pairs + 2 * layout.lanes;
 export const ruleSizeOf = (layout: KeyLayout): number => payloadOf(layout) + layout.payloadLanes;
 /** The cell that refers to the root. A reference is 0 for nothing, a node's offset, or a leaf's negated. */
-export const ROOT = 0;
+export const ROOT = MAX_PAYLOAD_LANES;
 export const MAX_DEPTH = 48;
 
 /** A leaf is split past this many rules. */
@@ -38,7 +38,7 @@ export class TreeLookup implements Lookup {
   firsts = new Int32Array(0);
   seconds = new Int32Array(0);
 
-  #used = 1;
+  #used = ROOT + 1;
   #builtFor = 0;
   #usedWhenBuilt = 0;
   #count = 0;
@@ -93,9 +93,16 @@ export class TreeLookup implements Lookup {
     this.cells.copyWithin(this.#ruleAt(leaf, position), this.#ruleAt(leaf, position + 1), end);
   }
 
+  clear(): void {
+    this.#present.fill(0);
+    this.#count = 0;
+    this.stale = true;
+  }
+
   rebuild(): void {
     this.cells = new Int32Array(16 + this.#count * (this.#ruleSize + 4));
-    this.#used = 1;
+    copyPayload(this.owner, 0, this.layout.payloadLanes, this.cells, 0);
+    this.#used = ROOT + 1;
     const rows: number[] = [];
     for (let row = 1; row < this.#present.length; row++) if (this.#present[row]) rows.push(row);
     this.#buildAt(ROOT, rows, 0, 1);

@@ -104,7 +104,7 @@ test.each(SHAPES.map((shape) => [shape.join(' '), shape] as const))(
       });
     }
 
-    let hits = 0;
+    let [hits, fallback] = [0, 0];
     for (let step = 1; step <= 1200; step++) {
       add(step);
       if (random.below(3) === 0) {
@@ -118,6 +118,14 @@ test.each(SHAPES.map((shape) => [shape.join(' '), shape] as const))(
         for (const device of devices)
           device.table('t').modify(rule.handle, { action: 'mark', arguments: [rule.id] });
       }
+      if (step % 100 === 0) {
+        fallback = 5000 + step;
+        for (const device of devices) device.table('t').setDefault({ action: 'mark', arguments: [fallback] });
+      }
+      if (step === 150) {
+        for (const device of devices) device.table('t').clear();
+        taken.clear();
+      }
       const key = near();
       const winner = [...taken.values()]
         .filter((rule) => rule.matches(key))
@@ -127,7 +135,7 @@ test.each(SHAPES.map((shape) => [shape.join(' '), shape] as const))(
         'hex',
       );
       for (const device of devices)
-        expect(Buffer.from(device.send(0, packet)[0].bytes).readUint16BE()).toBe(winner?.id ?? 0);
+        expect(Buffer.from(device.send(0, packet)[0].bytes).readUint16BE()).toBe(winner?.id ?? fallback);
       if (winner) hits++;
     }
     expect(hits).toBeGreaterThan(100);

@@ -49,6 +49,10 @@ export class V1Datapath implements Datapath {
   readonly #missingSessions: Unconfigured;
   readonly #missingGroups: Unconfigured;
 
+  readonly #resumeIngress = (): void => this.#ingress();
+  readonly #resumeEnqueue = (port: number): void => this.#enqueue(port);
+  readonly #resumeEgress = (port: number): void => this.#egress(port);
+
   constructor(
     private readonly chassis: Chassis,
     private readonly layout: V1Layout,
@@ -98,7 +102,7 @@ export class V1Datapath implements Datapath {
     frame[this.#at.instance_type] = instanceType;
   }
 
-  readonly #ingress = (): void => {
+  #ingress(): void {
     const { chassis } = this;
     const { machine } = chassis;
     const frame = this.#frame;
@@ -124,8 +128,8 @@ export class V1Datapath implements Datapath {
     frame[at.instance_type] = InstanceType.normal;
     chassis.observer?.({ kind: 'unicast', port });
     if (chassis.mayProceed(port)) this.#enqueue(port);
-    else chassis.defer(chassis.park(port, this.#enqueue));
-  };
+    else chassis.defer(chassis.park(port, this.#resumeEnqueue));
+  }
 
   #resubmit(): void {
     const { chassis } = this;
@@ -134,7 +138,7 @@ export class V1Datapath implements Datapath {
     chassis.machine.cursor = chassis.machine.start;
     this.#keepOriginal();
     this.#restart(RESET, this.#frame[this.#at.resubmit], InstanceType.resubmitted);
-    chassis.goRound(chassis.park(0, this.#ingress), InnerPath.resubmit);
+    chassis.goRound(chassis.park(0, this.#resumeIngress), InnerPath.resubmit);
   }
 
   /** Returns the number of copies. */
@@ -147,7 +151,7 @@ export class V1Datapath implements Datapath {
       return 0;
     }
     for (const { port, instance } of replicas) {
-      const copy = chassis.park(port, this.#enqueue);
+      const copy = chassis.park(port, this.#resumeEnqueue);
       copy.frame[this.#at.egress_rid] = instance;
       chassis.defer(copy);
     }
@@ -195,10 +199,10 @@ export class V1Datapath implements Datapath {
   #sendToSession({ port, group, maxLength = NO_LIMIT }: MirrorSession, site: Position): void {
     this.#frame[this.#at.cut] = NO_LIMIT - Math.min(maxLength, NO_LIMIT);
     if (group !== undefined) this.#multicast(group, site);
-    if (port !== undefined) this.chassis.defer(this.chassis.park(port, this.#enqueue));
+    if (port !== undefined) this.chassis.defer(this.chassis.park(port, this.#resumeEnqueue));
   }
 
-  readonly #enqueue = (port: number): void => {
+  #enqueue(port: number): void {
     const { chassis } = this;
     chassis.priority = this.#frame[this.#at.priority];
     if (chassis.priority >= chassis.priorityQueues) return chassis.drop('no such queue');
@@ -206,10 +210,10 @@ export class V1Datapath implements Datapath {
       this.#frame[this.#at.enq_timestamp] = chassis.state.clock.microseconds;
       this.#frame[this.#at.enq_qdepth] = chassis.queueDepth(port);
     }
-    if (chassis.passQueue(port, this.#egress)) this.#egress(port);
-  };
+    if (chassis.passQueue(port, this.#resumeEgress)) this.#egress(port);
+  }
 
-  readonly #egress = (port: number): void => {
+  #egress(port: number): void {
     const { chassis } = this;
     const frame = this.#frame;
     const at = this.#at;
@@ -231,7 +235,7 @@ export class V1Datapath implements Datapath {
     if (frame[at.recirculate] !== 0)
       chassis.recirculate(InnerPath.recirculate, deparse, NO_LIMIT, this.#recirculated);
     else chassis.send(port, deparse, NO_LIMIT - frame[at.cut]);
-  };
+  }
 
   readonly #recirculated = (): void => {
     this.#keepOriginal();

@@ -22,7 +22,7 @@ const wideKeys: Int32Array[] = [];
 /** One array for each length, so that tables of one shape share one function. */
 const wideKey = (lanes: number): Int32Array => (wideKeys[lanes] ??= new Int32Array(lanes));
 
-/** JavaScript that looks `key` up in `table`. It declares `row`, and `data` and `base` for where the action lies. */
+/** JavaScript that looks `key` up. It declares `row`, and `data` and `base` for where the action lies. */
 export function lookupCode(
   module: Module,
   table: Table,
@@ -30,19 +30,16 @@ export function lookupCode(
   key: Lanes,
   hash: string,
 ): string {
+  const state = `s.resources[${table.id}]`;
   const names = key.map((_, lane) => `k${lane}`);
   const search = (body: string): string =>
-    `${module.define(`(lookup, ${names.join(', ')}) {${body}}`)}(table.lookup, ${key.join(', ')})`;
+    `${module.define(`(lookup, ${names.join(', ')}) {${body}}`)}(lookup, ${key.join(', ')})`;
   const byRow = table.profile
-    ? `base = table.resolve(row, ${hash}), data = table.memberData`
-    : `base = row * ${strideOf(table)}, data = table.data`;
+    ? `base = ${state}.resolve(row, ${hash}), data = ${state}.memberData`
+    : `base = row * ${strideOf(table)}, data = ${state}.data`;
   if (table.keys.length === 0) return `const row = 0, ${byRow};`;
   const [found, row, payload] = {
-    direct: () => [
-      `${key[0] ?? 0} * ${1 + layout.payloadLanes}`,
-      'found < cells.length ? cells[found] : 0',
-      1,
-    ],
+    direct: () => [directSlot(layout, key), 'found < cells.length ? cells[found] : 0', 1],
     hash: () => [search(hashLookup(layout, names)), 'cells[found]', 1 + layout.lanes],
     tree: () => [
       search(treeLookup(module, layout, names)),
@@ -50,14 +47,17 @@ export function lookupCode(
       payloadOf(layout),
     ],
   }[layout.structure]();
-  const inPlace = `base = row === 0 ? 0 : found + ${payload}, data = row === 0 ? table.data : cells`;
-  return `const found = ${found}, { cells } = table.lookup, row = ${row}, ${layout.payloadLanes > 0 ? inPlace : byRow};`;
+  const inPlace = `base = row === 0 ? 0 : found + ${payload}, data = cells`;
+  return `const lookup = s.lookups[${table.id}], found = ${found}, { cells } = lookup, row = ${row}, ${layout.payloadLanes > 0 ? inPlace : byRow};`;
 }
+
+const directSlot = ({ payloadLanes }: KeyLayout, key: Lanes): string =>
+  `${key[0] ?? 0} * ${1 + payloadLanes} + ${payloadLanes}`;
 
 /** Needs a variable `hash` that starts at 0. */
 function homeSlot({ lanes, payloadLanes }: KeyLayout, key: Lanes): string {
   const steps = key.map((lane) => `hash = Math.imul(hash ^ hash >>> 15 ^ ${lane}, ${HASH_MULTIPLIER})`);
-  return `(${steps.join(', ')}, hash >>> lookup.shift) * ${1 + lanes + payloadLanes}`;
+  return `(${steps.join(', ')}, hash >>> lookup.shift) * ${1 + lanes + payloadLanes} + ${payloadLanes}`;
 }
 
 /** Picks the key's lane by a variable `lane`. */
@@ -69,7 +69,7 @@ const childOf = (lane: string): string =>
 
 /** Declares `cell`: where a lookup makes its first read far from the last one's. It takes no branch on the key. */
 export function firstCellCode(layout: KeyLayout, key: Lanes): string {
-  if (layout.structure === 'direct') return `const cell = ${key[0] ?? 0} * ${1 + layout.payloadLanes};`;
+  if (layout.structure === 'direct') return `const cell = ${directSlot(layout, key)};`;
   if (layout.structure === 'hash') return `let hash = 0; const cell = ${homeSlot(layout, key)};`;
   return `const at = cells[${ROOT}]; if (at <= 0) break;
     const lane = cells[at + ${Node.lane}], cell = ${childOf(laneOf(key))};`;
@@ -84,7 +84,7 @@ function hashLookup(layout: KeyLayout, key: readonly string[]): string {
     for (let slot = ${homeSlot(layout, key)}; ; ) {
       if (cells[slot] === 0 || ${key.map((lane, index) => `cells[slot + ${index + 1}] === ${lane}`).join(' && ')}) return slot;
       slot += ${stride};
-      if (slot === cells.length) slot = 0;
+      if (slot === cells.length) slot = ${layout.payloadLanes};
     }`;
 }
 

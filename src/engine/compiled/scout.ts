@@ -60,7 +60,7 @@ function usualOrigin(w: Writer, { offsets }: FrameLayout, { header }: Variable):
 
 function writeScouting(w: Writer, { layout }: Machine, { table, keys }: StatementOf<'apply'>): void {
   const keyLayout = new KeyLayout(table);
-  w.line(`{ const { lookup } = s.resources[${table.id}], { cells } = lookup, last = cells.length - 1;`);
+  w.line(`{ const lookup = s.lookups[${table.id}], { cells } = lookup, last = cells.length - 1;`);
   const origins = new Map(
     keys.flatMap(readsIn).map(({ variable }) => [variable.header, usualOrigin(w, layout, variable)]),
   );

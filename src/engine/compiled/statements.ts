@@ -203,7 +203,7 @@ export class FunctionWriter {
     const layout = new KeyLayout(table);
     const key = layout.parts(keys).flatMap((part) => lanesOf(w, part));
     const hash = selector ? wordOf(w, selector) : '0';
-    w.line(`{ const table = s.resources[${table.id}]; ${lookupCode(w.module, table, layout, key, hash)}`);
+    w.line(`{ ${lookupCode(w.module, table, layout, key, hash)}`);
     w.store(table.row, ['row']);
     w.store(table.actionRun, ['data[base]']);
     this.#body(prelude);
