@@ -176,3 +176,25 @@ test('every placement keeps its dependencies and its budgets', async () => {
   );
   await fc.assert(property, { seed: 7, numRuns: 30 });
 });
+
+test('a block waits for the tables of a longer chain if that saves the last stage', async () => {
+  // A stage has the map RAMs for two of these registers.
+  const register = (name: string) => `Register<bit<32>, bit<16>>(65536) ${name}_cells;
+    RegisterAction<bit<32>, bit<16>, bit<32>>(${name}_cells) ${name} = {
+      void apply(inout bit<32> cell, out bit<32> result) { cell = cell + 1; result = cell; } };`;
+  const report = await checkTna(
+    ['a', 'b', 'c', 'd', 'e'].map(register).join('\n') +
+      setter(
+        'last',
+        'hdr.work.w0: exact; hdr.work.w1: exact; hdr.work.w2: exact; hdr.work.w3: exact',
+        'hdr.ipv4.src',
+      ),
+    `hdr.work.w0 = a.execute(hdr.work.h0); hdr.work.w1 = b.execute(hdr.work.h0);
+     if (hdr.ipv4.ttl == 1) hdr.work.w2 = c.execute(hdr.work.h0);
+     if (hdr.ipv4.ttl == 2) hdr.work.w3 = d.execute(hdr.work.h0);
+     if (hdr.ipv4.ttl == 3) { hdr.ipv4.dst = 1; if (hdr.ipv4.tos == 1) hdr.work.w5 = e.execute(hdr.work.h0); }
+     last.apply();`,
+    { stages: 3 },
+  );
+  expect(report).toMatchObject({ fits: true, stages: 3 });
+});

@@ -21,8 +21,11 @@ export const checkV1 = (parts: Parts, target: Target = 'tofino1') =>
   check(v1({ fields: FIELDS, ...parts }), target);
 
 /** Checks a TNA ingress in the probes' frame, whose header `hdr.work` has w0 to w5 and h0 to h5. */
-export const checkTna = (locals: string, body: string, target: Target = 'tofino1') =>
-  check(`${FRAME}\ncontrol Ingress(INGRESS_PARAMETERS) {\n${locals}\napply { ${body} } }\nMAIN;`, target);
+export const checkTna = (locals: string, body: string, target: Target = 'tofino1', declarations = '') =>
+  check(
+    `${FRAME}${declarations}\ncontrol Ingress(INGRESS_PARAMETERS) {\n${locals}\napply { ${body} } }\nMAIN;`,
+    target,
+  );
 
 export const rulesOf = ({ violations }: Pick<TofinoReport, 'violations'>) =>
   violations.map(({ rule }) => rule);

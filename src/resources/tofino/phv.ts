@@ -1,5 +1,6 @@
 /** Which fields of one gress share a container of the packet header vector, or a byte of one. */
 import type { Header, Variable } from '../../ir/ir.js';
+import { PADDING } from '../../semantics/layout.js';
 import type { Effect } from './effects.js';
 import { asBits, bitsIn, sourceOf, type Bits } from './values.js';
 
@@ -22,6 +23,15 @@ const PACKED_INTRINSICS =
 export const CHECKSUM_VALIDITY = "a checksum's validity";
 
 export const isValidity = (variable: Variable): boolean => variable.header?.valid === variable;
+
+/**
+ * The header that fixes where a field lies. The compiler lays out a `@flexible` one as it likes, so its fields
+ * are like metadata. Only such a header may need padding.
+ */
+function fixedHeaderOf(variable: Variable): Header | undefined {
+  const { header } = variable;
+  return header?.fields.at(-1)?.name === PADDING && !isValidity(variable) ? undefined : header;
+}
 
 /** The fields that are computed with or on, and all that are copied to or from those. */
 function fieldsKeptAlone(effects: readonly Effect[]): Set<Variable> {
@@ -97,7 +107,8 @@ export class Phv {
 
   /** Where the bits lie: in what, and from which bit of it. */
   #placeOf({ variable, low }: Bits): { home: string; low: number } {
-    const { header, name, id } = variable;
+    const { name, id } = variable;
+    const header = fixedHeaderOf(variable);
     if (!header && variable.width < FLAG_BITS) return this.#pack('flags', variable, low);
     if (!header) return { home: `${this.gress} ${id}`, low };
     if (isValidity(variable)) {
@@ -141,7 +152,7 @@ export class Phv {
   /** With `spread`, only what no allocation can keep apart shares a container: the bits of one byte of a header. */
   containersOf(bits: Bits, spread: boolean): string[] {
     const { variable } = bits;
-    const { header } = variable;
+    const header = fixedHeaderOf(variable);
     if (isValidity(variable)) return spread ? [] : [...this.bytesOf([bits]).keys()];
     if (spread) return header ? [...this.bytesOf([bits]).keys()] : [];
     if (variable.name === CHECKSUM_VALIDITY) return [`${this.gress} checksums`];

@@ -154,6 +154,8 @@ export function place(units: readonly Unit[], chip: Chip, violations: Violations
       ranking: new Ranking(units, (unit) => placed.get(unit)!.pieces.length - 1 + (urgency.get(unit) ?? 0)),
     });
   }
+  // The compiler backtracks out of a block that holds up a chain with no stage to spare.
+  if (!chip.longBranches && best.stages.length === chip.stages + 1) retry({ patient: true });
   // The compiler backtracks to bring sharers together, which a free order of blocks stands in for.
   if (strays(best, sharers).length > 0) retry({ interleave: true });
   reportFailures(best, sharers, chip, violations);

@@ -16,6 +16,8 @@ export interface Strategy {
   readonly spreadFields: boolean;
   /** A block may stay open while tables outside it are placed. */
   readonly interleave: boolean;
+  /** No block is opened that would shut out a table with a longer chain, which waits for the next stage. */
+  readonly patient?: boolean;
   readonly earliest: ReadonlyMap<Unit, number>;
 }
 
@@ -105,7 +107,8 @@ export class Placer {
         this.#waiting.set(table, 0);
         continue;
       }
-      const trials = candidates.flatMap((candidate) => this.#try(candidate) ?? []);
+      const possible = candidates.flatMap((candidate) => this.#try(candidate) ?? []);
+      const trials = this.strategy.patient ? this.#unobtrusive(possible, candidates) : possible;
       const trial = trials.length > 0 ? this.#best(trials) : this.#backfill();
       if (trial) this.#commit(trial);
       else this.#advance();
@@ -133,6 +136,20 @@ export class Placer {
       const ready = partners.filter((table) => this.#waiting.get(table) === 1);
       if (ready.length > 0) return ready.map((table) => ({ table, gateway: unit }));
       return partners.length > 0 && mustMerge ? [] : [{ table: unit }];
+    });
+  }
+
+  /** Without the blocks that would stay open in the way of a more urgent table that this stage has turned away. */
+  #unobtrusive(trials: readonly Trial[], candidates: readonly Candidate[]): readonly Trial[] {
+    if (!this.#stages[this.#stage].used.logicalTables) return trials;
+    const { ranking } = this.strategy;
+    const leadOf = ({ table, gateway }: Candidate): Unit => gateway ?? table;
+    const refused = candidates.filter(({ table }) => this.#refused.has(table)).map(leadOf);
+    return trials.filter((trial) => {
+      const lead = leadOf(trial);
+      const isMoreUrgent = (other: Unit): boolean =>
+        other.sequence === lead.sequence && ranking.tailOf(other) > ranking.tailOf(lead);
+      return !refused.some(isMoreUrgent) || descendantsOf(lead).every((unit) => unit === trial.table);
     });
   }
 

@@ -165,11 +165,18 @@ function checkInstruction(
   });
 }
 
+/** A control that is applied in several places has one set of locals, where the IR has one for each. */
+const isSameField = ({ variable: a }: Bits, { variable: b }: Bits): boolean =>
+  a === b || (a.name === b.name && a.width === b.width && !a.header && !b.header && !a.temporary);
+
 /** Slices of one field that touch count as one input. */
-const inputsOf = (fields: readonly Bits[]): Bits[] =>
-  distinctBits(fields)
+function inputsOf(fields: readonly Bits[]): Bits[] {
+  const touch = (a: Bits, b: Bits): boolean =>
+    isSameField(a, b) && overlap(a, { ...b, variable: a.variable });
+  return distinctBits(fields)
     .sort((a, b) => b.width - a.width)
-    .filter((bits, index, all) => !all.slice(0, index).some((wider) => overlap(wider, bits)));
+    .filter((bits, index, all) => !all.slice(0, index).some((wider) => touch(wider, bits)));
+}
 
 function checkRegister(
   register: Register,

@@ -20,6 +20,7 @@ import {
   sizeOf,
   sourceOf,
   substitute,
+  type Bits,
 } from './values.js';
 
 type Body = readonly Statement[];
@@ -80,6 +81,12 @@ const LONGEST_NAME = 40;
 /** A field, a slice of one, or either under a constant mask. */
 const isMatchable = (key: Expression): boolean =>
   isOperation(key, '&') && key.right.kind === 'constant' ? isMatchable(key.left) : asBits(key) !== undefined;
+
+/** A concatenation or a widening, alone or under bitwise operations. */
+const isJoined = (value: Expression): boolean =>
+  isOperation(value, '&', '|', '^')
+    ? isJoined(value.left) || isJoined(value.right)
+    : isOperation(value, '++') || (value.kind === 'extend' && !value.signed);
 
 export class StepBuilder {
   /** Between plain statements, the compiler puts an assigned expression in the place of its variable. */
@@ -168,8 +175,14 @@ export class StepBuilder {
       const { variable, width } = target;
       const usable = allBitsIn([value]).every((bits) => !sourceOf(bits) && bits.variable !== variable);
       const isCopy = width === variable.width && variable.header?.valid !== variable;
-      if (usable && isCopy && sizeOf(value) <= LARGEST_COPY) this.#known.set(variable, value);
+      if (usable && isCopy && sizeOf(value) <= LARGEST_COPY && this.#isPropagated(value))
+        this.#known.set(variable, value);
     }
+  }
+
+  /** `min` and `max` are externs, and a widened or joined value is assigned slice by slice. Neither is copied on. */
+  #isPropagated(value: Expression): boolean {
+    return !isJoined(value) && !(this.hasMinMax && isMinOrMax(value));
   }
 
   #push(step: Step): void {
@@ -263,16 +276,14 @@ export class StepBuilder {
   }
 }
 
-/** Whether an assignment only moves the result of the extern call before it, and so is the same statement. */
+/**
+ * Whether an assignment uses the result of the extern call before it, and so is the same statement. The compiler
+ * leaves a call inside its expression, where the IR gives it a temporary.
+ */
 function takesResult({ writes }: Effect, call: Effect): boolean {
-  const isResult = (variable: Variable): boolean =>
+  const isResult = ({ variable }: Bits): boolean =>
     variable.temporary && call.writes.some((write) => write.target.variable === variable);
-  const isMove = (value: Expression): boolean =>
-    value.kind === 'extend' ? isMove(value.operand) : asBits(value) !== undefined;
-  return (
-    writes.length > 0 &&
-    writes.every(({ value }) => isMove(value) && bitsIn([value]).every((bits) => isResult(bits.variable)))
-  );
+  return writes.length > 0 && writes.every(({ value }) => bitsIn([value]).some(isResult));
 }
 
 /** The fields that a step looks up, tests or hashes before any action runs. */
