@@ -79,8 +79,6 @@ export class Chassis {
   /** The queue of the present packet. A datapath sets it before the packet enters the queue and after it leaves. */
   priority = 0;
 
-  /** What is sent to these ports comes back in through them. */
-  readonly loopbackPorts = new Set<number>();
   /** Set by the datapath: takes the packet in the machine as a new arrival at a port. */
   reenter: (port: number) => void = () => {};
   /** Set for a target: when a packet that goes round is back, or undefined if it is lost. */
@@ -89,6 +87,7 @@ export class Chassis {
   /** By port. One with a queue counts there, which spares a large network a cache miss for each hop. */
   readonly #sent: Float64Array;
   readonly #queues: (PortQueue<ParkedPacket> | undefined)[];
+  #loopbackPorts?: Set<number>;
   readonly #backlog: ParkedPacket[] = [];
   readonly #spare: ParkedPacket[] = [];
   #backlogEnd = 0;
@@ -105,6 +104,12 @@ export class Chassis {
     this.replication = new Replication(portCount);
     this.#sent = new Float64Array(portCount);
     this.#queues = new Array(portCount).fill(undefined);
+  }
+
+  /** Whether what is sent to a port comes back in through it. */
+  setLoopback(port: number, loops: boolean): void {
+    if (loops) (this.#loopbackPorts ??= new Set()).add(port);
+    else this.#loopbackPorts?.delete(port);
   }
 
   /** Packets sent, by port. */
@@ -235,8 +240,7 @@ export class Chassis {
 
   /** Deparses the present packet with `deparse` and sends it, cut to `maxLength`. */
   send(port: number, deparse: Step, maxLength: number): void {
-    if (this.loopbackPorts.size > 0 && this.loopbackPorts.has(port))
-      return this.recirculate(port, deparse, maxLength, this.reenter);
+    if (this.#loopbackPorts?.has(port)) return this.recirculate(port, deparse, maxLength, this.reenter);
     const { machine, sink } = this;
     const { buffer, at } = sink.open(port, machine.maxEmitted + machine.end - machine.cursor);
     const length = Math.min(this.#write(deparse, buffer, at), maxLength);

@@ -143,7 +143,7 @@ export class NetworkSwitch extends Switch implements NetworkNode {
   attach(wire: Wire, queueDepth: number | undefined): void {
     this.wires[wire.fromPort] = wire;
     // A port with a cable does not recirculate.
-    this.#chassis.loopbackPorts.delete(wire.fromPort);
+    this.#chassis.setLoopback(wire.fromPort, false);
     if (wire.bandwidth !== Infinity) this.#chassis.queue(wire.fromPort).bitsPerSecond = wire.bandwidth;
     if (queueDepth !== undefined) this.#chassis.queue(wire.fromPort).configure({ depth: queueDepth });
   }

@@ -61,7 +61,7 @@ export class LoopModel {
     this.#latency = pipelineNs + target.ports.loopNs;
     for (const port of loopbacks) {
       chassis.replication.requirePort(port);
-      chassis.loopbackPorts.add(port);
+      chassis.setLoopback(port, true);
     }
     chassis.loop = (port, length, passes) => this.#goRound(port, length, passes);
   }

@@ -85,7 +85,7 @@ export class TofinoDatapath implements Datapath {
     });
     this.#portModes = new Setting(state, tables.ports);
     for (let port = 0; port < PORT_COUNT; port++)
-      if (chip.recirculates(port)) chassis.loopbackPorts.add(port);
+      if (chip.recirculates(port)) chassis.setLoopback(port, true);
     chassis.reenter = (port) => this.#arrive(port);
   }
 
@@ -227,7 +227,7 @@ export class TofinoDatapath implements Datapath {
     if (mode !== this.#lastModes[port]) {
       this.#lastModes[port] = mode;
       const loops = mode === PortMode.usual ? this.chip.recirculates(port) : mode === PortMode.loopback;
-      this.chassis.loopbackPorts[loops ? 'add' : 'delete'](port);
+      this.chassis.setLoopback(port, loops);
     }
     this.chassis.send(port, deparse, maxLength);
   }
