@@ -1,17 +1,9 @@
 /** What the control plane installs, once: the topology and the primary routes. It never hears of a failure. */
+import { HOST_PORT } from '../common/graphs.js';
 import { ANY, byte, entry, holds, lacks, type TableEntries } from './entries.js';
 import { logWeight } from './policy.js';
 import { scopeEntries, searchEntries, type Algorithm } from './search-entries.js';
-import {
-  ARC_ID_FLAG,
-  arcId,
-  arcSet,
-  bit,
-  HOST_PORT,
-  MAX_LINKS,
-  prefixOf,
-  type Topology,
-} from './topology.js';
+import { ARC_ID_FLAG, arcId, arcSet, bit, MAX_LINKS, prefixOf, type Topology } from './topology.js';
 
 export interface Settings {
   /** The program's SEARCH_TABLES. */

@@ -1,9 +1,10 @@
 /** A network of D2R switches, whose links can be failed and whose packets can be followed. */
 import { compileFile, Network, udpFrame, type Program } from '../../src/index.js';
+import { HOST_PORT } from '../common/graphs.js';
 import { DEFAULT_SETTINGS, entriesFor, type Settings } from './controller.js';
 import { install } from './entries.js';
 import type { Mode } from './policy.js';
-import { HOST_PORT, hostOf, type Topology } from './topology.js';
+import { hostOf, type Topology } from './topology.js';
 
 export const MODES = {
   BFS: { algorithm: 'bfs', flat: true },

@@ -6,7 +6,6 @@ export const MAX_NODES = 64;
 export const MAX_LINKS = 64;
 /** Set in every `arc_id_t` that names an arc. */
 export const ARC_ID_FLAG = 2 * MAX_LINKS;
-export const HOST_PORT = 1;
 
 /** A link with a direction. Packets cross it from `tail` to `head`. */
 export interface Arc {

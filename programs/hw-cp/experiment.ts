@@ -1,6 +1,7 @@
 /** `p4emu experiment hw-cp`: the paper's figures 1 and 3, and checks of the protocol at larger sizes. */
 import { checkTarget, Random, SECOND, type Graph, type Program } from '../../src/index.js';
 import { backbones } from '../common/backbones.js';
+import { HOST_PORT } from '../common/graphs.js';
 import { joined, type Section } from '../common/sections.js';
 import type { Experiment, Result, Topology } from '../experiment.js';
 import { caseStudy } from './experiment/case-study.js';
@@ -8,7 +9,7 @@ import { convergence } from './experiment/convergence.js';
 import { grayFailures } from './experiment/gray.js';
 import { weighted } from './experiment/oracle.js';
 import { LIMITS } from './protocol.js';
-import { compileHwCp, HOST_PORT } from './testbed.js';
+import { compileHwCp } from './testbed.js';
 
 const QUICK = { sizes: [8, 16, 32, 64], switches: 64, topologies: 6, part: 10 * SECOND, busyFor: SECOND };
 const FULL = {

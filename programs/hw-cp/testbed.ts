@@ -8,6 +8,7 @@ import {
   type GraphNetworkOptions,
   type Program,
 } from '../../src/index.js';
+import { HOST_PORT } from '../common/graphs.js';
 import {
   commandsFor,
   DEFAULT_SETTINGS,
@@ -18,7 +19,6 @@ import {
 } from './controller.js';
 import { Kind, messageIn, type Message } from './protocol.js';
 
-export const HOST_PORT = 1;
 /** A link's latency for each unit of its cost, unless the options give one. */
 export const LATENCY_PER_COST = 10 * MICROSECOND;
 

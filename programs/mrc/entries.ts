@@ -1,5 +1,6 @@
 /** A plan's table entries for the two programs, to install or to save. */
 import type { Switch } from '../../src/index.js';
+import { HOST_PORT } from '../common/graphs.js';
 import { NORMAL, type Plan } from './controller.js';
 
 /** By node: the host on its port 1. */
@@ -16,7 +17,6 @@ export interface Entry {
 
 export type EntryWriter = (plan: Plan, node: number, hosts: Hosts) => Entry[];
 
-const HOST_PORT = 1;
 const PAPER_TABLES = ['ipv4_lpm', 'ipv4_lpm2', 'ipv4_lpm3'];
 
 const switchMac = (node: number): string =>

@@ -1,5 +1,6 @@
 /** A network whose routes can be set to B switches and then a loop of L, or to a path without a loop. */
 import { Graph, Network, udpFrame, type Program, type TableHandle } from '../../src/index.js';
+import { HOST_PORT } from '../common/graphs.js';
 import { range } from '../common/numbers.js';
 import { configure, loopMembers, type Settings } from './controller.js';
 
@@ -13,7 +14,6 @@ export interface Outcome {
 }
 
 export const PROBE = udpFrame({ source: '10.0.1.1', destination: '10.0.2.1', payload: 18 });
-const HOST_PORT = 1;
 
 /** A line of switches with a host at its end. Each switch past the tail also has a link back to the tail's end. */
 export class Lasso {

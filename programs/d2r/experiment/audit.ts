@@ -1,9 +1,9 @@
 /** Sends packets between pairs of switches, and holds each against a plain search of the surviving graph. */
 import type { Random } from '../../../src/index.js';
+import { withoutLinks } from '../../common/graphs.js';
 import { mean } from '../../common/numbers.js';
 import { policyHeaders, withHeaders, type Policy } from '../policy.js';
 import { frameBetween, type Testbed, type Trip } from '../testbed.js';
-import { withoutLinks } from './graphs.js';
 
 export type Pair = readonly [source: number, destination: number];
 

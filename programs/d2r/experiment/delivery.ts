@@ -1,12 +1,13 @@
 /** The guarantee: a packet is delivered exactly when a path survives. */
 import type { Graph, Program, Random } from '../../../src/index.js';
+import { withoutLinks } from '../../common/graphs.js';
 import { mean } from '../../common/numbers.js';
 import type { Result, ResultTable } from '../../experiment.js';
 import type { Settings } from '../controller.js';
 import { MODE_NAMES, MODES, Testbed, type ModeName } from '../testbed.js';
 import type { Topology } from '../topology.js';
 import { meanOf, pairsOf, type Audit, type Pair, type Sample } from './audit.js';
-import { inDomains, randomLinks, withoutLinks } from './graphs.js';
+import { inDomains, randomLinks } from './graphs.js';
 
 /** A short chain is quick to fill, and makes nearly every search recirculate. */
 export const SHORT_CHAIN: Settings = { searchTables: 2, steering: true, algorithms: ['bfs', 'iddfs'] };

@@ -1,5 +1,5 @@
 /** The networks that the experiment runs on. */
-import { Graph, randomGraph, type Random } from '../../../src/index.js';
+import { randomGraph, type Graph, type Random } from '../../../src/index.js';
 import type { Topology as TopologyFile } from '../../experiment.js';
 import { partition, usualDomainCount } from '../domains.js';
 import { Topology } from '../topology.js';
@@ -64,12 +64,6 @@ export const networkUsa = (zoo: readonly NamedGraph[], random: Random): NamedGra
 
 export const inDomains = (graph: Graph, random: Random, count = usualDomainCount(graph)): Topology =>
   new Topology(graph, partition(graph, count, random));
-
-export const withoutLinks = (graph: Graph, failed: readonly number[]): Graph =>
-  new Graph(
-    graph.size,
-    graph.edges.filter((_, link) => !failed.includes(link)),
-  );
 
 export const linksOf = (graph: Graph, node: number): number[] =>
   graph.neighbours[node].map((neighbour) => graph.edgeIndex(node, neighbour));

@@ -1,12 +1,13 @@
 /** Table 1's policies under failures. */
 import { Graph, type Program, type Random } from '../../../src/index.js';
+import { withoutLinks } from '../../common/graphs.js';
 import type { Result } from '../../experiment.js';
 import { PolicyPlane } from '../policy.js';
 import { frameBetween, MODES, Testbed } from '../testbed.js';
 import { Topology } from '../topology.js';
 import type { Audit } from './audit.js';
 import { allOf, SHORT_CHAIN } from './delivery.js';
-import { inDomains, linksOf, randomLinks, withoutLinks } from './graphs.js';
+import { inDomains, linksOf, randomLinks } from './graphs.js';
 
 const EVERY_FLOW = {};
 

@@ -1,10 +1,11 @@
 /** Section 3.3: two TCP flows, a failure inside the network, and a withdrawal from outside. */
 import { Graph, MILLISECOND, SECOND, type Network, type Program } from '../../../src/index.js';
+import { HOST_PORT } from '../../common/graphs.js';
 import type { Section } from '../../common/sections.js';
 import type { Plot, Result } from '../../experiment.js';
 import { commandsFor, DEFAULT_SETTINGS, routeOf, type OutsidePort } from '../controller.js';
 import { Cause, isMessage, Kind, messageFrame, withdrawalFrame, type Relation } from '../protocol.js';
-import { HOST_PORT, Testbed } from '../testbed.js';
+import { Testbed } from '../testbed.js';
 
 export const [S1, S2, S3, S4, S5] = [0, 1, 2, 3, 4];
 /** A reconstruction. Both flows cross S2-S3, and AS2's passes S3's own exit on its way to S5. */

@@ -1,9 +1,10 @@
 /** Figure 1: a link that loses the packets of one prefix, and a busy link that loses none. */
 import { Graph, MILLISECOND, SECOND, type Flow, type Program } from '../../../src/index.js';
+import { HOST_PORT } from '../../common/graphs.js';
 import type { Section } from '../../common/sections.js';
 import type { OutsidePort } from '../controller.js';
 import { Cause, isMessage, Kind, messageIn } from '../protocol.js';
-import { HOST_PORT, hostPrefix, Testbed } from '../testbed.js';
+import { hostPrefix, Testbed } from '../testbed.js';
 import { CONTROL_LOSS } from './convergence.js';
 
 const [A, B, C, D] = [0, 1, 2, 3];

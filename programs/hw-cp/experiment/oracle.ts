@@ -1,8 +1,8 @@
 /** What the routes should be, by Dijkstra's algorithm on the links that are up. */
 import { Graph, randomGraph, type Random } from '../../../src/index.js';
-import { without } from '../../common/graphs.js';
+import { HOST_PORT, without } from '../../common/graphs.js';
 import { routeOf } from '../controller.js';
-import { costOf, HOST_PORT, LATENCY_PER_COST, type Testbed } from '../testbed.js';
+import { costOf, LATENCY_PER_COST, type Testbed } from '../testbed.js';
 
 const DEAREST_LINK = 10;
 

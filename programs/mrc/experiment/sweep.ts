@@ -1,6 +1,6 @@
 /** Fails each link and each node in turn, and sends a packet between every two hosts that survive. */
 import { type Graph, udpFrame, type Network, type Program } from '../../../src/index.js';
-import { without } from '../../common/graphs.js';
+import { HOST_PORT, without } from '../../common/graphs.js';
 import { failureName, tosOf, type Failure, type Plan } from '../controller.js';
 import { rerouteEntries } from '../entries.js';
 import { deploy } from '../testbed.js';
@@ -21,7 +21,6 @@ export interface Sweep {
 }
 
 const TOS_OFFSET = 15;
-const HOST_PORT = 1;
 /** A detour in a ring of 60 is longer than the usual 64. */
 const TTL = 255;
 

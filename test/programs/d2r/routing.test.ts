@@ -1,8 +1,9 @@
 import { describe, expect, it } from 'vitest';
+import { withoutLinks } from '../../../programs/common/graphs.js';
 import { partition, usualDomainCount } from '../../../programs/d2r/domains.js';
 import { Audit } from '../../../programs/d2r/experiment/audit.js';
 import { DeliveryCheck, SHORT_CHAIN } from '../../../programs/d2r/experiment/delivery.js';
-import { mixedGraphs, withoutLinks } from '../../../programs/d2r/experiment/graphs.js';
+import { mixedGraphs } from '../../../programs/d2r/experiment/graphs.js';
 import { policyHeaders, withHeaders } from '../../../programs/d2r/policy.js';
 import { FIGURE_4 } from '../../../programs/d2r/sample.js';
 import { compileD2r, frameBetween, MODE_NAMES, MODES, Testbed } from '../../../programs/d2r/testbed.js';

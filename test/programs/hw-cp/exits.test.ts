@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { without } from '../../../programs/common/graphs.js';
+import { HOST_PORT, without } from '../../../programs/common/graphs.js';
 import { routeOf } from '../../../programs/hw-cp/controller.js';
 import { CONTROL_LOSS } from '../../../programs/hw-cp/experiment/convergence.js';
 import { dijkstra, weightedGraph } from '../../../programs/hw-cp/experiment/oracle.js';
 import { isMessage, PREFERENCE, updateFrame } from '../../../programs/hw-cp/protocol.js';
-import { compileHwCp, HOST_PORT, Testbed } from '../../../programs/hw-cp/testbed.js';
+import { compileHwCp, Testbed } from '../../../programs/hw-cp/testbed.js';
 import { MILLISECOND, Random } from '../../../src/index.js';
 
 const PREFIXES = ['10.7.0.0/16', '10.8.0.0/16'];
