@@ -81,7 +81,9 @@ export function digestOf(folder: string, pattern = /^port(\d+)\.pcap$/): string 
   return files
     .sort((a, b) => a.port - b.port)
     .map(({ name, port }) => {
-      const { packets } = readCapture(readFileSync(join(folder, name)));
+      const file = readFileSync(join(folder, name));
+      // bmv2 writes not even a header for a port that sends nothing.
+      const packets = file.length > 0 ? readCapture(file).packets : [];
       const hash = packets.reduce((sum, { bytes }) => sum.update(bytes), createHash('sha256'));
       return packets.length > 0 ? `${port} ${packets.length} ${hash.digest('hex')}\n` : '';
     })

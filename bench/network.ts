@@ -24,7 +24,7 @@ const PASSES = 40;
 /** About as many as a frame has hops, so that both kinds of pass handle as many packets. */
 const BARE_PLAYS = 5;
 
-export interface NetworkWorkload {
+interface NetworkWorkload {
   hostsPerEdgeSwitch: number;
   /** Each host sends to this many others in turn. */
   flowsPerHost: number;

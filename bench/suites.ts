@@ -9,7 +9,7 @@ import type { Table } from '../src/report/table.js';
 import { dotted, Traffic } from './traffic.js';
 import { captureOf, programPath, tableWorkload, WORKLOADS, type Workload } from './workloads.js';
 
-export interface Case {
+interface Case {
   name: string;
   /** Builds what is measured: `run` does `count` packets or changes. */
   prepare(): { run(): void; count: number };

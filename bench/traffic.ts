@@ -6,7 +6,7 @@ export interface Prefix {
   length: number;
 }
 
-export interface Flow {
+interface Flow {
   src: number;
   dst: number;
   protocol: number;

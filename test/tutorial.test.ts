@@ -28,10 +28,10 @@ function run(command: string, cwd: string) {
   return p4emu(words, cwd);
 }
 
-test('the tutorial prints what it says', () => {
-  const steps = stepsOf('docs/tutorial.md');
-  expect(steps.length).toBeGreaterThan(5);
-  let cwd = scratch;
+function follow(page: string, folder: string) {
+  const steps = stepsOf(page);
+  expect(steps.length).toBeGreaterThan(1);
+  let cwd = folder;
   for (const { command, output } of steps) {
     if (command.startsWith('cd ')) {
       cwd = join(cwd, command.slice(3));
@@ -44,6 +44,12 @@ test('the tutorial prints what it says', () => {
       status: stdout.includes('does not fit') ? 1 : 0,
     });
   }
+}
+
+test('the README prints what it says', () => follow('README.md', root('')));
+
+test('the tutorial prints what it says', () => {
+  follow('docs/tutorial.md', scratch);
   expect(run('p4emu examples .', scratch)).toMatchObject({
     status: 2,
     stderr: "error: 'programs' is already there\n  name another folder\n",

@@ -1,6 +1,6 @@
 /** The ports that send packets back into a switch: how long that takes, and how much they can carry. */
 import { InnerPath, type Chassis } from '../arch/chassis.js';
-import { sum } from './numbers.js';
+import { sum } from '../numbers.js';
 import type { Target } from './targets.js';
 
 /** The FCS, the preamble and the gap between frames. */

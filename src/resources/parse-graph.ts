@@ -1,7 +1,7 @@
 /** A parser as a graph of states, with its sub-parsers joined in. */
 import type { Expression, Header, Statement, StatementOf } from '../ir/ir.js';
 import { bodiesOf } from '../ir/walk.js';
-import { most, sum } from './numbers.js';
+import { most, sum } from '../numbers.js';
 import { statementsIn } from './threads.js';
 
 type Body = readonly Statement[];

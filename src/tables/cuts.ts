@@ -1,6 +1,6 @@
 /** Chooses the bits on which a node of a decision tree divides its entries. */
 
-export interface Cut {
+interface Cut {
   readonly lane: number;
   readonly shift: number;
   readonly width: number;

@@ -6,7 +6,7 @@ import { checkTarget } from '../../src/resources/check.js';
 import type { TofinoReport } from '../../src/resources/findings.js';
 import { builtInTarget, definesOf } from '../../src/resources/targets.js';
 
-export interface Row {
+interface Row {
   /** Without it, `program` lies beside the results. */
   repo?: string;
   program: string;

@@ -3,7 +3,7 @@
  * compiler, which counts LUTs and registers together, as cells. docs/targets.md says how.
  */
 import type { FpgaPart } from '../findings.js';
-import { sum } from '../numbers.js';
+import { sum } from '../../numbers.js';
 import type { Fpga } from '../targets.js';
 
 export interface TableDesign {

@@ -3,7 +3,7 @@ import type { Expression, Pipeline, Statement, Variable } from '../../ir/ir.js';
 import type { Resource, Table } from '../../ir/resources.js';
 import { expressionsOf, forEachStatement, operandsOf, writesOf } from '../../ir/walk.js';
 import { Violations, type FpgaReport } from '../findings.js';
-import { bitsFor, most, sum } from '../numbers.js';
+import { bitsFor, most, sum } from '../../numbers.js';
 import { headersIn, heaviestPath } from '../parse-graph.js';
 import { builtInTarget, type Chip, type Fpga } from '../targets.js';
 import { pipesOf, statementsIn, type Thread } from '../threads.js';

@@ -2,7 +2,7 @@
 import type { Expression, ExpressionOf } from '../../ir/ir.js';
 import { operandsOf } from '../../ir/walk.js';
 import type { Violations } from '../findings.js';
-import { bytesFor, groupBy, most, sum } from '../numbers.js';
+import { bytesFor, groupBy, most, sum } from '../../numbers.js';
 import type { Chip } from '../targets.js';
 import type { Effect, Write } from './effects.js';
 import {

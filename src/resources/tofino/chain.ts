@@ -1,6 +1,6 @@
 /** Traces back from the last stage to what forces it. */
 import { shortName } from '../findings.js';
-import { most } from '../numbers.js';
+import { most } from '../../numbers.js';
 import { RESOURCE_NAMES } from './budget.js';
 import { takesStage, type Edge, type Sharers, type Unit } from './graph.js';
 

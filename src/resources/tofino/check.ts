@@ -3,7 +3,7 @@ import type { Pipeline } from '../../ir/ir.js';
 import { plural } from '../../syntax/diagnostics.js';
 import { placeOf } from '../../syntax/source.js';
 import { Violations, type Dependency, type TofinoReport, type Usage } from '../findings.js';
-import { groupBy, most, sum } from '../numbers.js';
+import { groupBy, most, sum } from '../../numbers.js';
 import type { Chip } from '../targets.js';
 import { pipesOf, type Thread } from '../threads.js';
 import { checkAction } from './action-rules.js';

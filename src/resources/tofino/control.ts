@@ -5,7 +5,7 @@ import type { Table, TableAction, TableKey } from '../../ir/resources.js';
 import { bodiesOf, variablesIn } from '../../ir/walk.js';
 import type { Position } from '../../syntax/source.js';
 import type { Violations } from '../findings.js';
-import { bitsFor } from '../numbers.js';
+import { bitsFor } from '../../numbers.js';
 import type { Chip } from '../targets.js';
 import { variablesRead, variablesSet, type Thread } from '../threads.js';
 import { withoutArgumentCopies } from './arguments.js';
@@ -120,7 +120,7 @@ function checksumTables(body: readonly Statement[], conditions: readonly Variabl
   });
 }
 
-export interface Control {
+interface Control {
   readonly steps: Step[];
   /** What is still needed when the control ends. */
   readonly results: ReadonlySet<Variable>;

@@ -2,7 +2,7 @@
 import type { Expression } from '../../ir/ir.js';
 import type { Resource, Table } from '../../ir/resources.js';
 import type { Violations } from '../findings.js';
-import { bitsFor, bytesFor, groupBy, most, sum } from '../numbers.js';
+import { bitsFor, bytesFor, groupBy, most, sum } from '../../numbers.js';
 import type { Chip } from '../targets.js';
 import { detailOf, type Gress } from '../threads.js';
 import { immediatesOf } from './action-rules.js';

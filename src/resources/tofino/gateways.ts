@@ -2,7 +2,7 @@
 import { allOnes } from '../../ir/arithmetic.js';
 import { compare, valueOf } from '../../ir/expressions.js';
 import type { Comparison, Expression, ExpressionOf } from '../../ir/ir.js';
-import { sum } from '../numbers.js';
+import { sum } from '../../numbers.js';
 import type { Chip } from '../targets.js';
 import type { Phv } from './phv.js';
 import { asBits, cut, distinctBits, isOperation, nameOf, type Bits } from './values.js';

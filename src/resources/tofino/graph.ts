@@ -3,7 +3,7 @@ import type { Resource, Table } from '../../ir/resources.js';
 import type { Variable } from '../../ir/ir.js';
 import { placeOf } from '../../syntax/source.js';
 import type { Dependency } from '../findings.js';
-import { groupBy } from '../numbers.js';
+import { groupBy } from '../../numbers.js';
 import type { Gress } from '../threads.js';
 import { demandOf, type Demand, type Site } from './demand.js';
 import { readsOfEffect } from './effects.js';

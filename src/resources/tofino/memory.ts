@@ -1,6 +1,6 @@
 /** The ways in which a table's entries can lie in SRAM and TCAM, and what each costs. */
 import type { Counter, Meter, Register } from '../../ir/resources.js';
-import { bitsFor, compareScores, most, powerOfTwoAbove, sum } from '../numbers.js';
+import { bitsFor, compareScores, most, powerOfTwoAbove, sum } from '../../numbers.js';
 import type { Chip } from '../targets.js';
 import { detailOf } from '../threads.js';
 import { plus, type Amounts } from './budget.js';

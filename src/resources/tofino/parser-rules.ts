@@ -3,7 +3,7 @@ import type { Expression, Statement } from '../../ir/ir.js';
 import { bodiesOf, forEachStatement, operandsOf, variablesIn } from '../../ir/walk.js';
 import type { Position } from '../../syntax/source.js';
 import type { Usage, Violations } from '../findings.js';
-import { bytesFor, most, sum } from '../numbers.js';
+import { bytesFor, most, sum } from '../../numbers.js';
 import { headersIn, heaviestPath, rowsOf, selectsIn, widthOf } from '../parse-graph.js';
 import type { Chip } from '../targets.js';
 import { externCalledBy, statementsIn, type Thread } from '../threads.js';

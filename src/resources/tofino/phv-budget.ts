@@ -1,7 +1,7 @@
 /** How many containers a pipe needs. Headers that exclude each other, and metadata of different stages, overlay. */
 import { valueOf } from '../../ir/expressions.js';
 import type { Header, Variable } from '../../ir/ir.js';
-import { most, sum } from '../numbers.js';
+import { most, sum } from '../../numbers.js';
 import { headersIn, heaviestPath } from '../parse-graph.js';
 import type { Chip } from '../targets.js';
 import { variablesRead, variablesSet, type Thread } from '../threads.js';

@@ -5,7 +5,7 @@ import type { Effect } from './effects.js';
 import { asBits, bitsIn, sourceOf, type Bits } from './values.js';
 
 /** A stretch of a header, in bits from its start. */
-export interface Chunk {
+interface Chunk {
   readonly start: number;
   readonly width: number;
   readonly fields: readonly Variable[];

@@ -2,7 +2,7 @@
 import type { Resource } from '../../ir/resources.js';
 import { placeOf } from '../../syntax/source.js';
 import type { Violations } from '../findings.js';
-import { groupBy, most } from '../numbers.js';
+import { groupBy, most } from '../../numbers.js';
 import type { Chip } from '../targets.js';
 import { RESOURCE_NAMES } from './budget.js';
 import { chainOf } from './chain.js';

@@ -1,5 +1,5 @@
 /** Fills the stages one after the other, always with the best of the tables that may go next. */
-import { compareScores } from '../numbers.js';
+import { compareScores } from '../../numbers.js';
 import type { Chip } from '../targets.js';
 import { plus, StageBudget, type Amounts, type Shared, type StageResource } from './budget.js';
 import { numberNoted } from './demand.js';

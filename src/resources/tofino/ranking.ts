@@ -1,5 +1,5 @@
 /** Which of the tables that could go next goes first. The order of the criteria is the compiler's. */
-import { most, sum } from '../numbers.js';
+import { most, sum } from '../../numbers.js';
 import { descendantsOf, takesStage, type Edge, type Unit } from './graph.js';
 
 /** Works out a value for each unit from those of its successors. A cycle counts as an end. */

@@ -3,7 +3,7 @@ import type { Expression, ExpressionOf } from '../../ir/ir.js';
 import type { Register } from '../../ir/resources.js';
 import { operandsOf } from '../../ir/walk.js';
 import type { Violations } from '../findings.js';
-import { groupBy, powerOfTwoAbove } from '../numbers.js';
+import { groupBy, powerOfTwoAbove } from '../../numbers.js';
 import type { Chip } from '../targets.js';
 import type { Access, Effect } from './effects.js';
 import {

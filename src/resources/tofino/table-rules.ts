@@ -1,6 +1,6 @@
 /** What one table may match on and be tied to. */
 import type { Resource } from '../../ir/resources.js';
-import { groupBy } from '../numbers.js';
+import { groupBy } from '../../numbers.js';
 import { isDirect, needsHash, type Demand, type Site } from './demand.js';
 import { actionsOn, type Step } from './steps.js';
 import { fieldsIn, keyOf } from './values.js';

@@ -14,7 +14,7 @@ import {
 } from '../../ir/expressions.js';
 import type { BinaryOperator, Expression, ExpressionOf, Variable } from '../../ir/ir.js';
 import { operandsOf } from '../../ir/walk.js';
-import { sum } from '../numbers.js';
+import { sum } from '../../numbers.js';
 
 export interface Bits {
   readonly variable: Variable;
@@ -29,7 +29,7 @@ export interface Bits {
 export type Source =
   'data' | 'hash' | 'random' | 'colour' | 'filter' | 'cell' | 'output' | 'opaque' | 'tangle';
 
-export interface Signal extends Variable {
+interface Signal extends Variable {
   readonly source: Source;
   /** What it is computed from. */
   readonly inputs: readonly Expression[];
