@@ -44,7 +44,9 @@ export function readFileHeader(
   const [major, minor] = [MAJOR_AT, MINOR_AT].map((offset) => view.getUint16(at + offset, littleEndian));
   if (major !== 2) fail(`'${name}' is pcap version ${major}.${minor}; only version 2 can be read`);
   // The upper half of the field describes a frame check sequence.
-  return view.getUint32(at + LINK_AT, littleEndian) & 0xffff;
+  const link = view.getUint32(at + LINK_AT, littleEndian) & 0xffff;
+  // bmv2 writes its Ethernet frames under a link type and a snap length that are both 0.
+  return link === 0 && view.getUint32(at + SNAP_LENGTH_AT) === 0 ? ETHERNET : link;
 }
 
 /** Starts a little-endian Ethernet file. */

@@ -291,3 +291,10 @@ test('writePcap uses nanoseconds only when a time needs them', () => {
   expect(write(1_000_002_000)).toBe(hex(pcap([{ hex: 'aa', seconds: 8, fraction: 2 }])));
   expect(write(1_000_002_001)).toBe(hex(pcap([{ hex: 'aa', seconds: 8, fraction: 2001 }], { nano: true })));
 });
+
+test('a file that bmv2 wrote is Ethernet, although its header says loopback', () => {
+  const file = pcap([{ hex: '0200000000010200000000020800' }], { link: 0 });
+  expect(() => readCapture(file)).toThrow('link type 0');
+  file.writeUInt32LE(0, 16);
+  expect(readCapture(file).packets.map(({ bytes }) => hex(bytes))).toEqual(['0200000000010200000000020800']);
+});
