@@ -22,6 +22,8 @@ const { metafile } = await build({
   // Less text to scan at each start. Names and short lines stay, for stack traces.
   minifyWhitespace: true,
   lineLimit: 200,
+  // This writes constants in place, which V8 cannot do for a bundle's variables.
+  minifySyntax: true,
   format: 'esm',
   platform: 'node',
   target: 'node20',

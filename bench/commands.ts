@@ -40,18 +40,15 @@ export const argumentsFor = ({ name, entries, capture }: Load): string[] => [
   capture,
 ];
 
-const REPORT_MEMORY =
-  "process.on('exit', () => require('node:fs').writeSync(3, String(process.resourceUsage().maxRSS)))";
-
 /** Runs p4emu, and gives its output, its time from start to exit, and its peak memory. */
-export function p4emu(
-  scratch: string,
-  ...parameters: string[]
-): { output: string; seconds: number; megabytes: number } {
-  const preload = join(scratch, 'report-memory.cjs');
-  writeFileSync(preload, REPORT_MEMORY);
-  const { output, seconds } = timedNode(['--require', preload, here('../dist/cli.js'), ...parameters]);
-  return { output: output[1]!, seconds, megabytes: Number(output[3]) / 1024 };
+export function p4emu(...parameters: string[]): { output: string; seconds: number; megabytes: number } {
+  const { output, seconds } = timedNode([
+    '--import',
+    new URL('report-memory.js', import.meta.url).href,
+    here('../dist/cli.js'),
+    ...parameters,
+  ]);
+  return { output: output[1]!, seconds, megabytes: Number(output[3]) };
 }
 
 export function timedNode(parameters: string[]): { output: (string | null)[]; seconds: number } {

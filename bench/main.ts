@@ -7,14 +7,15 @@ import { join } from 'node:path';
 import { Argument, Command } from 'commander';
 import { textTable, type Table } from '../src/report/table.js';
 import { runBmv2 } from './bmv2.js';
-import { argumentsFor, digestOf, here, p4emu, rateOfC, timedNode, writeLoad } from './commands.js';
+import { argumentsFor, digestOf, here, p4emu, rateOfC, timedNode, writeLoad, type Load } from './commands.js';
 import { largeProgram } from './large-program.js';
 import { NETWORK_WORKLOADS, type NetworkResult } from './network.js';
 import { SUITES, suiteTable } from './suites.js';
 import { programPath, WORKLOADS } from './workloads.js';
 
 const MILLION = 1_000_000;
-const RECORDED = ['router', 'sketch', 'acl'] as const;
+const ROUNDS = 3;
+const RECORDED = ['router', 'sketch', 'acl'];
 const scratch = mkdtempSync(join(tmpdir(), 'p4emu-bench-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 const output = join(scratch, 'out');
@@ -25,43 +26,47 @@ const baseline = (): number | undefined =>
 const shareOfC = (rate: number): string => (baseline() ? (rate / baseline()!).toFixed(2) : '-');
 
 function sameAsRecorded(name: string, digest: string): string {
-  if (!(RECORDED as readonly string[]).includes(name)) return '-';
+  if (!RECORDED.includes(name)) return '-';
   if (digest === readFileSync(here(`bmv2/${name}.digest`), 'utf8')) return 'equal';
   process.exitCode = 1;
   return 'DIFFERENT';
 }
 
+/** A shared machine's speed drifts, so C and the programs take turns, and the best round of each counts. */
 async function headline({ bmv2 }: Options): Promise<Table> {
-  const rows: Table['rows'][number][] = [
-    ['router-by-hand.c', baseline() ?? 'no C compiler', shareOfC(baseline()!), '-'],
-  ];
-  for (const name of Object.keys(WORKLOADS) as (keyof typeof WORKLOADS)[]) {
-    const load = writeLoad(scratch, name, MILLION);
-    const rate: number = JSON.parse(
-      p4emu(scratch, 'bench', ...argumentsFor(load), '--json').output,
-    ).packetsPerSecond;
-    p4emu(scratch, 'run', ...argumentsFor(load), '-o', output);
-    rows.push([`${name}.p4`, rate, shareOfC(rate), sameAsRecorded(name, digestOf(output))]);
-    if (!bmv2 || !(RECORDED as readonly string[]).includes(name)) continue;
-    const theirs = await runBmv2(bmv2, scratch, load);
+  const loads = (Object.keys(WORKLOADS) as Load['name'][]).map((name) => writeLoad(scratch, name, MILLION));
+  const rounds = Array.from({ length: ROUNDS }, (): number[] => [
+    rateOfC(scratch, loads[0]) ?? 0,
+    ...loads.map(
+      (load) => JSON.parse(p4emu('bench', ...argumentsFor(load), '--json').output).packetsPerSecond,
+    ),
+  ]);
+  const [c, ...rates] = rounds[0].map((_, column) => Math.max(...rounds.map((round) => round[column])));
+  measuredC = { rate: c };
+  const rows: Table['rows'][number][] = [['router-by-hand.c', c || 'no C compiler', shareOfC(c), '-', '-']];
+  for (const [index, load] of loads.entries()) {
+    const { name } = load;
+    const byRound = c ? rounds.map((round) => (round[index + 1] / round[0]).toFixed(2)).join(' ') : '-';
+    p4emu('run', ...argumentsFor(load), '-o', output);
     rows.push([
-      `  on bmv2: p4emu is ${Math.round(rate / theirs.rate)} times as fast`,
-      theirs.rate,
-      '-',
-      sameAsRecorded(name, theirs.digest),
+      `${name}.p4`,
+      rates[index],
+      shareOfC(rates[index]),
+      byRound,
+      sameAsRecorded(name, digestOf(output)),
     ]);
+    if (!bmv2 || !RECORDED.includes(name)) continue;
+    const theirs = await runBmv2(bmv2, scratch, load);
+    const title = `  on bmv2: p4emu is ${Math.round(rates[index] / theirs.rate)} times as fast`;
+    rows.push([title, theirs.rate, '-', '-', sameAsRecorded(name, theirs.digest)]);
   }
-  return {
-    title: 'p4emu bench, on a million 64-byte packets',
-    columns: ['program', 'packets a second', 'share of C', "bmv2's recorded digests"],
-    rows,
-  };
+  const columns = ['program', 'packets a second', 'share of C', 'in each round', "bmv2's recorded digests"];
+  return { title: 'p4emu bench, on a million 64-byte packets', columns, rows };
 }
 
 function files(): Table {
   const rows = [MILLION, 10 * MILLION].map((packets) => {
     const { seconds, megabytes } = p4emu(
-      scratch,
       'run',
       ...argumentsFor(writeLoad(scratch, 'router', packets)),
       '-o',
@@ -103,7 +108,7 @@ function frontEnd(): Table {
   const rows = [2500, 5000, 10_000, 20_000, 40_000].map((lines) => {
     const path = join(scratch, 'large.p4');
     writeFileSync(path, largeProgram(lines));
-    const { seconds, megabytes } = p4emu(scratch, 'check', path);
+    const { seconds, megabytes } = p4emu('check', path);
     return [lines, seconds, Math.round(megabytes)];
   });
   return { title: 'p4emu check', columns: ['lines', 'seconds', 'peak MB'], rows };

@@ -13,6 +13,7 @@ import {
   type Host,
   type Program,
 } from '../src/index.js';
+import { peakMegabytes } from './memory.js';
 
 const K = 16;
 const HALF = K / 2;
@@ -128,6 +129,6 @@ export function benchNetwork(
     hopsPerSecond,
     barePacketsPerSecond,
     share: hopsPerSecond / barePacketsPerSecond,
-    megabytes: process.resourceUsage().maxRSS / 1024,
+    megabytes: peakMegabytes(),
   };
 }

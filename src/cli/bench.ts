@@ -21,6 +21,7 @@ import {
   type SwitchFlags,
 } from './options.js';
 import { print, printDiagnostics, printJson } from './output.js';
+import { tuneForPackets } from './tuning.js';
 
 interface BenchFlags extends PreprocessorFlags, SwitchFlags, CaptureFlags {
   passes?: number;
@@ -80,6 +81,7 @@ async function bench(path: string, flags: BenchFlags): Promise<void> {
   }
   const run = new MemoryRun(emulated.device, () => openers.map((open) => open()));
   if (run.packets === 0) fail('there are no packets to measure with');
+  tuneForPackets();
   // This play also builds the lookup structures and warms V8 up.
   run.play();
   const { packets } = emulated.statistics();

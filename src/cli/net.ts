@@ -21,6 +21,7 @@ import {
 } from './options.js';
 import { OutputFiles } from './output-files.js';
 import { Exit, print, printDiagnostics, printJson } from './output.js';
+import { tuneForPackets } from './tuning.js';
 import { noticeLine, printAside } from './run-summary.js';
 import { chooseTarget, withTargetFlags } from './target.js';
 
@@ -133,6 +134,7 @@ async function runOne(setup: Setup, flags: NetFlags): Promise<void> {
   const causeOf = traceRun(run, trace ? (json ? printAside : print) : undefined);
   for (const target of network.switches) target.onLog(({ text }) => printAside(`${target.name}: ${text}`));
   // An interrupt is only heard when the event loop turns.
+  tuneForPackets();
   for (let slices = run.advance(), since = performance.now(); !slices.next().done;) {
     if (performance.now() - since < SLICE_MS) continue;
     await setImmediate();

@@ -10,6 +10,7 @@ import { CaptureInputs, type CaptureFlags } from './capture-inputs.js';
 import type { Draft, OutputFiles } from './output-files.js';
 import { ProgressLine } from './run-progress.js';
 import { printAside } from './run-summary.js';
+import { tuneForPackets } from './tuning.js';
 
 export interface PlayFlags extends CaptureFlags {
   output?: string;
@@ -38,6 +39,7 @@ export async function playCaptures(
     const sink = new PcapSink(state.clock, program.build.portCount, portStore(files, flags.output));
     chassis.sink = sink;
     const replay = new Replay(readers, device, state.clock, sink);
+    tuneForPackets();
     await playInSlices(replay, () =>
       progress?.update(chassis.received, inputs.bytesRead / inputs.totalBytes),
     );

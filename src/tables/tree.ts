@@ -22,7 +22,7 @@ export const ROOT = MAX_PAYLOAD_LANES;
 export const MAX_DEPTH = 48;
 
 /** A leaf is split past this many rules. */
-const LEAF_SIZE = 4;
+const LEAF_SIZE = 5;
 const pending = new Int32Array(MAX_DEPTH + 1);
 
 /**
