@@ -99,9 +99,10 @@ export class Replay {
     const ticksPerSecond = (NANOSECONDS_PER_SECOND / tick) | 0;
     const maxLength = LIMITS.packetBytes;
     let { at } = window;
+    let scoutedTo = scout ? at : end;
     let played = 0;
     for (; played < limit && at + RECORD_HEADER_BYTES <= end; played++) {
-      if (scout && played % SCOUT_BATCH === 0) this.#scoutAhead(scout, view, at, end);
+      if (at >= scoutedTo) scoutedTo = this.#scoutAhead(scout!, view, at, end);
       const start = at + RECORD_HEADER_BYTES;
       const length = view.getInt32(at + LENGTH_AT, true);
       if (length < 0 || length > maxLength || length > end - start) break;
@@ -126,14 +127,16 @@ export class Replay {
     return played;
   }
 
-  /** Shows the scout the next records, which are not checked yet. */
-  #scoutAhead(scout: Scout, view: DataView, from: number, end: number): void {
+  /** Shows the scout the next records, which are not checked yet, and returns where they end. */
+  #scoutAhead(scout: Scout, view: DataView, from: number, end: number): number {
     let count = 0;
-    for (let at = from; count < SCOUT_BATCH && at + RECORD_HEADER_BYTES <= end; count++) {
+    let at = from;
+    for (const batch = scouted.length; count < batch && at + RECORD_HEADER_BYTES <= end; count++) {
       scouted[count] = at + RECORD_HEADER_BYTES;
       at += RECORD_HEADER_BYTES + view.getUint16(at + LENGTH_AT, true);
     }
     scout(view, scouted, count);
+    return at;
   }
 
   /** Finds the first packet of each input, and sets the clock by the earliest. */

@@ -133,8 +133,8 @@ async function runOne(setup: Setup, flags: NetFlags): Promise<void> {
   const flush = output === undefined ? undefined : captureInto(output, files, network, capture);
   const causeOf = traceRun(run, trace ? (json ? printAside : print) : undefined);
   for (const target of network.switches) target.onLog(({ text }) => printAside(`${target.name}: ${text}`));
-  // An interrupt is only heard when the event loop turns.
   tuneForPackets();
+  // An interrupt is only heard when the event loop turns.
   for (let slices = run.advance(), since = performance.now(); !slices.next().done;) {
     if (performance.now() - since < SLICE_MS) continue;
     await setImmediate();

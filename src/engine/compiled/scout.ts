@@ -20,7 +20,7 @@ import { Module, Writer } from './writer.js';
 /** `starts` holds where each of `count` packets begins in `view`. */
 export type Scout = (view: DataView, starts: Int32Array, count: number) => void;
 
-export const SCOUT_BATCH = 64;
+export const SCOUT_BATCH = 256;
 /** A smaller table stays in the processor's cache. */
 const MIN_ENTRIES = 16_384;
 const CELLS_IN_CACHE_LINE = 16;
@@ -60,7 +60,9 @@ function usualOrigin(w: Writer, { offsets }: FrameLayout, { header }: Variable):
 
 function writeScouting(w: Writer, { layout }: Machine, { table, keys }: StatementOf<'apply'>): void {
   const keyLayout = new KeyLayout(table);
-  w.line(`{ const lookup = s.lookups[${table.id}], { cells } = lookup, last = cells.length - 1;`);
+  w.line(
+    `{ const lookup = s.lookups[${table.id}], { cells } = lookup, last = cells.length - 1, size = view.byteLength;`,
+  );
   const origins = new Map(
     keys.flatMap(readsIn).map(({ variable }) => [variable.header, usualOrigin(w, layout, variable)]),
   );
@@ -74,7 +76,7 @@ function writeScouting(w: Writer, { layout }: Machine, { table, keys }: Statemen
     const offset = totalWidth(variable.header!.fields.slice(0, position).map((field) => field.variable));
     w.line(`const at${index} = starts[packet] + ${origin} - 1;`);
     w.line(
-      `if (at${index} < 0 || at${index} + ${Math.ceil((offset + variable.width) / 8)} > view.byteLength) continue;`,
+      `if (at${index} < 0 || at${index} + ${Math.ceil((offset + variable.width) / 8)} > size) continue;`,
     );
     return loadLanes('view', `at${index}`, offset, variable.width);
   });
