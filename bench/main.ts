@@ -66,16 +66,18 @@ async function headline({ bmv2 }: Options): Promise<Table> {
 
 function files(): Table {
   const rows = [MILLION, 10 * MILLION].map((packets) => {
-    const { seconds, megabytes } = p4emu(
-      'run',
-      ...argumentsFor(writeLoad(scratch, 'router', packets)),
-      '-o',
-      output,
-    );
+    const load = writeLoad(scratch, 'router', packets);
+    const runs = Array.from({ length: ROUNDS }, () => {
+      // Deleting the last run's files is no part of this one.
+      rmSync(output, { recursive: true, force: true });
+      return p4emu('run', ...argumentsFor(load), '-o', output);
+    });
+    const seconds = Math.min(...runs.map((run) => run.seconds));
+    const megabytes = Math.max(...runs.map((run) => run.megabytes));
     return [packets, seconds, packets / seconds, shareOfC(packets / seconds), Math.round(megabytes)];
   });
   return {
-    title: 'a whole p4emu run of router.p4, file to file',
+    title: 'a whole p4emu run of router.p4, file to file, best of three',
     columns: ['packets', 'seconds', 'packets a second', 'share of C', 'peak MB'],
     rows,
   };
