@@ -12,6 +12,9 @@ export interface Variable {
   header?: Header;
 }
 
+/** The name of the last field of a header that does not end on a byte. The source has no such field. */
+export const PADDING = '$padding';
+
 export interface HeaderField {
   readonly name: string;
   /** A varbit keeps its bits at the top of this variable, with zeros below. */

@@ -16,10 +16,11 @@ import {
   word,
 } from '../ir/expressions.js';
 import type { Expression } from '../ir/ir.js';
+import { PADDING } from '../ir/variables.js';
 import { fail } from '../syntax/diagnostics.js';
 import type { Position } from '../syntax/source.js';
 import type { Context } from './context.js';
-import { containsType, PADDING, scalarWidth, wireWidth } from './layout.js';
+import { containsType, scalarWidth, wireWidth } from './layout.js';
 import type { ExternCall } from './library.js';
 import { rejectUnless } from './reject.js';
 import { bits, describe, type Type } from './types.js';

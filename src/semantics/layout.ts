@@ -5,11 +5,10 @@
 import type { Builder } from '../ir/builder.js';
 import { totalWidth } from '../ir/expressions.js';
 import type { Header, HeaderField, Variable } from '../ir/ir.js';
+import { PADDING } from '../ir/variables.js';
 import type { Field, Type } from './types.js';
 
 const PLAIN_ENUM_WIDTH = 32;
-/** The last field of a header that does not end on a byte. It is not one of the leaves. */
-export const PADDING = '$padding';
 const BOOL_LABELS = new Map([
   ['false', 0n],
   ['true', 1n],

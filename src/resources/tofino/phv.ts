@@ -1,6 +1,6 @@
 /** Which fields of one gress share a container of the packet header vector, or a byte of one. */
 import type { Header, Variable } from '../../ir/ir.js';
-import { PADDING } from '../../semantics/layout.js';
+import { PADDING } from '../../ir/variables.js';
 import type { Effect } from './effects.js';
 import { asBits, bitsIn, sourceOf, type Bits } from './values.js';
 
