@@ -60,14 +60,13 @@ function usualOrigin(w: Writer, { offsets }: FrameLayout, { header }: Variable):
 
 function writeScouting(w: Writer, { layout }: Machine, { table, keys }: StatementOf<'apply'>): void {
   const keyLayout = new KeyLayout(table);
+  const reads = keys.flatMap(readsIn);
   w.line(
     `{ const lookup = s.lookups[${table.id}], { cells } = lookup, last = cells.length - 1, size = view.byteLength;`,
   );
-  const origins = new Map(
-    keys.flatMap(readsIn).map(({ variable }) => [variable.header, usualOrigin(w, layout, variable)]),
-  );
+  const origins = new Map(reads.map(({ variable }) => [variable.header, usualOrigin(w, layout, variable)]));
   w.line('for (let packet = 0; packet < count; packet++) {');
-  const guesses = keys.flatMap(readsIn).map((read, index) => {
+  const guesses = reads.map((read, index) => {
     const { variable } = read;
     const position = variable.header?.fields.findIndex((field) => field.variable === variable) ?? -1;
     const origin = origins.get(variable.header);
@@ -80,7 +79,7 @@ function writeScouting(w: Writer, { layout }: Machine, { table, keys }: Statemen
     );
     return loadLanes('view', `at${index}`, offset, variable.width);
   });
-  keys.flatMap(readsIn).forEach((read, index) => w.known.set(read, guesses[index]));
+  reads.forEach((read, index) => w.known.set(read, guesses[index]));
   const key = keyLayout.parts(keys).flatMap((part) => lanesOf(w, part).map((lane) => w.atom(lane)));
   w.line(firstCellCode(keyLayout, key));
   const wanted = w.module.constant(new Int32Array(SCOUT_BATCH));
